@@ -1,0 +1,45 @@
+# PYTHON=3.11 or PYTHON=3.12 picks another interpreter, in an environment of its own.
+PYTHON ?=
+VENV := .venv$(PYTHON)
+BIN := $(VENV)/bin
+UV := $(or $(shell command -v uv),.tools/bin/uv)
+DATA ?= data
+
+.PHONY: demo test lint reproduce constraints
+
+demo: $(VENV)/.product
+	$(BIN)/spikevision demo -o out/demo
+
+test: $(VENV)/.everything
+	$(BIN)/python -m pytest -q -n 2
+
+lint: $(VENV)/.everything
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+reproduce: $(VENV)/.everything
+	$(BIN)/python -m experiments reproduce --data "$(DATA)"
+
+constraints: | $(UV)
+	$(UV) pip compile -q --all-extras --no-header --no-annotate --python-version 3.10 pyproject.toml -o constraints.txt
+
+# Any Python can fetch uv; some distributions ship pip without venv, or venv without pip.
+.tools/bin/uv:
+	cd / && { python3 -m pip install -q --target "$(CURDIR)/.tools" uv \
+	  || { python3 -m venv "$(CURDIR)/.tools" && "$(CURDIR)/.tools/bin/pip" install -q uv; }; }
+
+# Python 3.10 by default, else a supported one that is already installed, else uv downloads 3.10.
+$(BIN)/python: | $(UV)
+	for version in $(or $(PYTHON),3.10 3.11 3.12); do \
+	  PYENV_VERSION=$$version $(UV) venv -q --no-python-downloads --python $$version $(VENV) 2>/dev/null && exit; \
+	done; $(UV) venv -q --python $(or $(PYTHON),3.10) $(VENV)
+
+$(VENV)/.product: pyproject.toml constraints.txt | $(BIN)/python $(UV)
+	$(UV) pip install -q --python $(BIN)/python -c constraints.txt -e .
+	touch $@
+
+$(VENV)/.everything: pyproject.toml constraints.txt | $(BIN)/python $(UV)
+	$(UV) pip install -q --python $(BIN)/python -c constraints.txt -e ".[cluster,video,experiments,dev]"
+	touch $@ $(VENV)/.product

@@ -1,0 +1,84 @@
+"""What a backend is asked to record, and what it gives back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+Shape = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Spikes:
+    """One layer's spikes, ordered by step, then by the neuron's index in the flattened layer."""
+
+    steps: Array
+    neurons: Array
+    values: Array | None = None  # payloads, where spikes are graded
+
+    @classmethod
+    def from_events(cls, steps: ArrayLike, neurons: ArrayLike, values: ArrayLike | None = None) -> "Spikes":
+        steps, neurons = np.asarray(steps, np.int32), np.asarray(neurons, np.int64)
+        order = np.argsort(event_keys(steps, neurons), kind="stable")
+        return cls(
+            steps[order], neurons[order], None if values is None else np.asarray(values, np.int32)[order]
+        )
+
+    @classmethod
+    def at_step(cls, step: int, active: Array) -> "Spikes":
+        """From a layer's activity at one step. Anything but booleans is kept as payloads."""
+        neurons = np.flatnonzero(active)
+        values = None if active.dtype == bool else active.ravel()[neurons].astype(np.int32)
+        return cls(np.full(len(neurons), step, np.int32), neurons, values)
+
+    @classmethod
+    def joined(cls, parts: Sequence["Spikes"]) -> "Spikes":
+        """From parts that follow one another in time."""
+        values = [part.values for part in parts if part.values is not None]
+        return cls(
+            np.concatenate([part.steps for part in parts]),
+            np.concatenate([part.neurons for part in parts]),
+            np.concatenate(values) if values else None,
+        )
+
+    def __len__(self) -> int:
+        return len(self.steps)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Spikes) and all(
+            np.array_equal(getattr(self, name), getattr(other, name))
+            for name in ("steps", "neurons", "values")
+        )
+
+    def __getitem__(self, chosen: Array | slice) -> "Spikes":
+        return Spikes(
+            self.steps[chosen], self.neurons[chosen], None if self.values is None else self.values[chosen]
+        )
+
+    def counts(self, size: int) -> Array:
+        return np.bincount(self.neurons, minlength=size)
+
+
+NEURON_BITS = 36
+
+
+def event_keys(steps: Array, neurons: Array) -> Array:
+    """One integer for each (step, neuron), in the order of `Spikes`."""
+    return (steps.astype(np.int64) << NEURON_BITS) | neurons
+
+
+@dataclass(frozen=True)
+class Probe:
+    spikes: bool = False  # record every layer's spikes
+    traces: Mapping[str, Array] = field(default_factory=dict)  # layer -> neurons whose potential to record
+
+
+@dataclass
+class Activity:
+    steps: int
+    outputs: dict[str, Array]  # what the result is read from
+    spikes: dict[str, Spikes] = field(default_factory=dict)
+    traces: dict[str, Array] = field(default_factory=dict)  # steps × probed neurons, at each step's end

@@ -1,0 +1,94 @@
+"""Run a Brian2 model and record it."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import brian2 as b2
+import numpy as np
+
+from bridge.activity import Activity, Array, Probe, Spikes
+
+_running = threading.Lock()  # Brian2's preferences and device are global
+
+
+@dataclass(frozen=True)
+class Layer:
+    group: Any
+    potential: str | None = "v"
+    unit: Any = 1
+    payload: str | None = None  # the variable that a graded spike carries
+
+
+@dataclass(frozen=True)
+class Model:
+    layers: dict[str, Layer]
+    others: list[Any]  # synapses, monitors, and groups that are not recorded
+    steps: int
+    read_out: Callable[[], dict[str, Array]]
+    finished: Callable[[], bool] | None = None  # for a network that ends its own run before `steps`
+
+
+@contextmanager
+def _settings(target: str) -> Iterator[None]:
+    """Our code target and clock, with the caller's own put back afterwards."""
+    with _running:
+        before = b2.prefs.codegen.target, b2.prefs.core.stop_on_keyboard_interrupt, b2.defaultclock.dt_
+        b2.prefs.codegen.target, b2.prefs.core.stop_on_keyboard_interrupt = target, False
+        b2.defaultclock.dt = 1 * b2.ms
+        try:
+            yield
+        finally:
+            b2.prefs.codegen.target, b2.prefs.core.stop_on_keyboard_interrupt, b2.defaultclock.dt_ = before
+
+
+def step_of(monitor: Any) -> Array:
+    """The step of each spike that a monitor saw."""
+    return np.asarray(np.rint(monitor.t_[:] / monitor.clock.dt_), np.int64)
+
+
+def _recorded_spikes(monitor: Any, payload: str | None) -> Spikes:
+    return Spikes.from_events(
+        step_of(monitor), monitor.i[:], getattr(monitor, payload)[:] if payload else None
+    )
+
+
+def simulate(
+    build: Callable[[], Model], probe: Probe, target: str = "numpy", steps: int | None = None
+) -> tuple[Activity, float]:
+    """The activity, and the seconds that the run loop alone took.
+
+    The NumPy target starts at once, where Cython first compiles for half a minute. Giving `steps`
+    replaces the model's own end, which needs Python between steps.
+    """
+    with _settings(target):
+        model = build()
+        layers = model.layers
+        spikes = {
+            name: b2.SpikeMonitor(layer.group, variables=layer.payload)
+            for name, layer in layers.items()
+            if probe.spikes
+        }
+        traces = {
+            name: b2.StateMonitor(layers[name].group, layers[name].potential, record=neurons, when="end")
+            for name, neurons in probe.traces.items()
+            if name in layers and layers[name].potential and neurons.max() < len(layers[name].group)
+        }
+        groups = [layer.group for layer in layers.values() if not isinstance(layer.group, b2.Subgroup)]
+        network = b2.Network(*groups, *model.others, *spikes.values(), *traces.values())
+        if (finished := model.finished) and steps is None:
+            network.add(
+                b2.NetworkOperation(lambda: network.stop() if finished() else None, when="end", order=9)
+            )
+        dt = b2.defaultclock.dt
+        network.run((steps or model.steps) * dt, namespace={})
+        activity = Activity(round(float(network.t / dt)), model.read_out())
+        for name, monitor in spikes.items():
+            activity.spikes[name] = _recorded_spikes(monitor, layers[name].payload)
+        for name, monitor in traces.items():
+            activity.traces[name] = np.array(
+                getattr(monitor, layers[name].potential or "") / layers[name].unit
+            ).T
+        return activity, float(b2.get_device()._last_run_time)

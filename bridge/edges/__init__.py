@@ -1,0 +1,1 @@
+"""Gabor-type edge detection (Vemuru, Algorithms, 2020)."""

@@ -1,0 +1,349 @@
+"""The edge network's neurons, a row of the image at a time.
+
+    tau_s du/dt = d - u                                       synaptic drive, mV
+    reduced:         tau_m dv/dt = u - v                      solved exactly over each step
+    conductance:     tau_m dv/dt = -v + g_ex (E_ex - v) + g_in (E_in - v)
+    hodgkin_huxley:  eqs 1-4, with a current in proportion to u
+
+Spike trains travel as words of 8 steps, one byte a step, so that adding two words counts the
+spikes of 8 steps at once.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bridge.activity import Array
+from bridge.jit import inlined, kernel
+from lava_procs.edges.separable import Bank
+
+REDUCED, CONDUCTANCE, HODGKIN_HUXLEY = range(3)
+U, V, U_INHIBITORY, M, H, N = range(6)  # the rows of a state array
+
+E_EX_MV, E_IN_MV = 125.17, -2.14  # above rest
+
+# Hodgkin-Huxley, per mm², with potentials above its rest of -60 mV.
+G_NA_MS, G_K_MS, G_LEAK_MS, C_UF = 1.2, 0.36, 0.003, 0.01
+E_NA_MV, E_K_MV, E_LEAK_MV, SPIKE_MV = 115.17, -12.14, 10.58, 40.0
+THRESHOLD_UA, MAX_CURRENT_UA = 0.065, 0.8
+
+WORD_STEPS = 8
+BLOCK = 256  # neurons stepped together, so that their state stays in the first-level cache
+LANES = 32  # a multiple of this leaves the vector loops no scalar remainder
+EVEN_BYTES = 0x00FF00FF00FF00FF
+
+
+class Neuron(NamedTuple):
+    model: int
+    dt_ms: float
+    threshold_mv: float
+    tau_membrane_ms: float
+    synapse_decay: float
+    membrane_decay: float
+    synapse_to_membrane: float
+    silent_up_to_mv: float  # a filter neuron with no more net drive than this provably never fires
+
+
+class Pooling(NamedTuple):
+    differences: bool
+    weight_mv: float
+    surround_weight_mv: float
+    surround_radius_px: int
+
+
+@inlined
+def _exp(x: float) -> float:
+    """exp(x) to 1e-12 for abs(x) < 15, in operations that vectorise as the library call does not."""
+    y = x / 64
+    e = 1 / 720 + y * (1 / 5040 + y * (1 / 40320 + y * (1 / 362880 + y / 3628800)))
+    e = 1 + y * (1 + y * (1 / 2 + y * (1 / 6 + y * (1 / 24 + y * (1 / 120 + y * e)))))
+    e = e * e * (e * e)
+    e = e * e * (e * e)
+    return e * e * (e * e)
+
+
+@inlined
+def _gate_rates(v: float) -> tuple[float, float, float, float, float, float]:
+    """Opening and closing rates of m, h and n, per ms."""
+    e80 = _exp(-v / 80)
+    e20 = e80 * e80 * (e80 * e80)
+    e10 = e20 * e20
+    x_m, x_n = 2.5 - v / 10, 1 - v / 10
+    open_m = x_m / (e10 * np.exp(2.5) - 1) if abs(x_m) > 1e-4 else 1 - x_m / 2
+    open_n = x_n / (e10 * np.e - 1) if abs(x_n) > 1e-4 else 1 - x_n / 2
+    return open_m, 4 * _exp(-v / 18), 0.07 * e20, 1 / (e10 * np.exp(3.0) + 1), 0.1 * open_n, 0.125 * e80
+
+
+@inlined
+def _relax(x: float, gain: float, loss: float, dt: float) -> float:
+    """One exponential Euler step of dx/dt = gain - loss x."""
+    return gain / loss + (x - gain / loss) * _exp(-loss * dt)
+
+
+@kernel
+def rest(neuron: Neuron, state: Array) -> None:
+    state[: U_INHIBITORY + 1] = 0.0
+    if neuron.model == HODGKIN_HUXLEY:
+        open_m, close_m, open_h, close_h, open_n, close_n = _gate_rates(0.0)
+        state[M] = open_m / (open_m + close_m)
+        state[H] = open_h / (open_h + close_h)
+        state[N] = open_n / (open_n + close_n)
+
+
+@inlined
+def _step_reduced(neuron: Neuron, state: Array, drive: Array, words: Array, mark: int) -> None:
+    u, v = state[U], state[V]
+    s, m, c = neuron.synapse_decay, neuron.membrane_decay, neuron.synapse_to_membrane
+    for i in range(len(words)):
+        lag = u[i] - drive[i]
+        potential = m * v[i] + (1 - m) * drive[i] + c * lag
+        fired = potential > neuron.threshold_mv
+        u[i] = drive[i] + s * lag
+        v[i] = 0.0 if fired else potential
+        words[i] |= mark if fired else 0
+
+
+@kernel
+def _step_conductance(neuron: Neuron, state: Array, ex: Array, inh: Array, words: Array, mark: int) -> None:
+    u, w, v = state[U], state[U_INHIBITORY], state[V]
+    threshold, s = neuron.threshold_mv, neuron.synapse_decay
+    for i in range(len(words)):
+        # Each conductance is scaled so that, at the threshold, it drives as its u would.
+        g_ex, g_in = u[i] / (E_EX_MV - threshold), w[i] / (threshold - E_IN_MV)
+        total = 1 + g_ex + g_in
+        target = (g_ex * E_EX_MV + g_in * E_IN_MV) / total
+        potential = target + (v[i] - target) * np.exp(-total * neuron.dt_ms / neuron.tau_membrane_ms)
+        fired = potential > threshold
+        u[i] = ex[i] + s * (u[i] - ex[i])
+        w[i] = inh[i] + s * (w[i] - inh[i])
+        v[i] = 0.0 if fired else potential
+        words[i] |= mark if fired else 0
+
+
+@kernel
+def _step_hodgkin_huxley(neuron: Neuron, state: Array, drive: Array, words: Array, mark: int) -> None:
+    u, v, m, h, n = state[U], state[V], state[M], state[H], state[N]
+    dt = neuron.dt_ms
+    for i in range(len(words)):
+        before = v[i]
+        current = min(max(THRESHOLD_UA * u[i] / neuron.threshold_mv, 0.0), MAX_CURRENT_UA)
+        g_na, g_k = G_NA_MS * m[i] * m[i] * m[i] * h[i], G_K_MS * (n[i] * n[i]) * (n[i] * n[i])
+        inflow = current + g_na * E_NA_MV + g_k * E_K_MV + G_LEAK_MS * E_LEAK_MV
+        after = _relax(before, inflow / C_UF, (g_na + g_k + G_LEAK_MS) / C_UF, dt)
+        open_m, close_m, open_h, close_h, open_n, close_n = _gate_rates(before)
+        m[i] = _relax(m[i], open_m, open_m + close_m, dt)
+        h[i] = _relax(h[i], open_h, open_h + close_h, dt)
+        n[i] = _relax(n[i], open_n, open_n + close_n, dt)
+        u[i] = drive[i] + neuron.synapse_decay * (u[i] - drive[i])
+        v[i] = after
+        words[i] |= mark if (after > SPIKE_MV) & (before <= SPIKE_MV) else 0
+
+
+@kernel
+def integrate(
+    neuron: Neuron, state: Array, ex: Array, inh: Array, words: Array, first: int, stop: int
+) -> None:
+    """Take steps `first` to `stop` of a word, marking each spike in that step's byte."""
+    for step in range(first, stop):
+        mark = 1 << (8 * step)
+        if neuron.model == REDUCED:
+            _step_reduced(neuron, state, ex, words, mark)
+        elif neuron.model == CONDUCTANCE:
+            _step_conductance(neuron, state, ex, inh, words, mark)
+        else:
+            _step_hodgkin_huxley(neuron, state, ex, words, mark)
+
+
+@kernel
+def deliver(neuron: Neuron, pooling: Pooling, state: Array, pooled: Array, around: Array, step: int) -> None:
+    """Give the output neurons one step's filter spikes: a byte of `pooled`, and 16 bits of `around`."""
+    u, w = state[U], state[U_INHIBITORY]
+    own_shift, around_shift = 8 * step, 16 * (step >> 1)
+    if neuron.model == CONDUCTANCE:
+        for x in range(len(pooled)):
+            u[x] += pooling.weight_mv * ((pooled[x] >> own_shift) & 0xFF)
+            w[x] += pooling.surround_weight_mv * ((around[x] >> around_shift) & 0xFFFF)
+    else:
+        for x in range(len(pooled)):
+            own, near = (pooled[x] >> own_shift) & 0xFF, (around[x] >> around_shift) & 0xFFFF
+            u[x] += pooling.weight_mv * own - pooling.surround_weight_mv * near
+
+
+@inlined
+def _add_scaled(total: Array, scale: float, values: Array) -> None:
+    for x in range(len(total)):
+        total[x] += scale * values[x]
+
+
+@kernel
+def filter_row(stimulus: Array, row: int, bank: Bank, terms: Array, line: Array) -> None:
+    """Correlate one row with every separable term, repeating the border pixels."""
+    height, width = stimulus.shape[1:]
+    reach = bank.vertical.shape[1] // 2
+    for term in range(len(terms)):
+        line[:] = 0.0
+        for tap in range(2 * reach + 1):
+            if bank.vertical[term, tap]:
+                source = stimulus[bank.channel[term], min(max(row + tap - reach, 0), height - 1)]
+                _add_scaled(line[reach : reach + width], bank.vertical[term, tap], source)
+        line[:reach] = line[reach]
+        line[reach + width :] = line[reach + width - 1]
+        terms[term] = 0.0
+        for tap in range(2 * reach + 1):
+            if bank.horizontal[term, tap]:
+                _add_scaled(terms[term], bank.horizontal[term, tap], line[tap:])
+
+
+@inlined
+def _mix(weights: Array, terms: Array, drive: Array) -> None:
+    drive[:] = 0.0
+    for term in range(len(weights)):
+        if weights[term]:
+            _add_scaled(drive, weights[term], terms[term])
+
+
+@kernel
+def _awake_neurons(
+    neuron: Neuron, bank: Bank, terms: Array, lobes: Array, drives: Array, places: Array
+) -> int:
+    """List the row's filter neurons that may fire: their drives, and filter << 32 | column."""
+    count = np.uint64(0)
+    ex, inh, awake_ex, awake_inh = lobes[0], lobes[1], drives[0], drives[1]
+    for index in range(len(bank.excitation)):
+        _mix(bank.excitation[index], terms, ex)
+        if neuron.model == CONDUCTANCE:
+            _mix(bank.inhibition[index], terms, inh)
+            for x in range(len(ex)):
+                awake_ex[count], awake_inh[count], places[count] = ex[x], inh[x], index << 32 | x
+                count += np.uint64(ex[x] - inh[x] > neuron.silent_up_to_mv)
+        else:
+            for x in range(len(ex)):
+                awake_ex[count], places[count] = ex[x], index << 32 | x
+                count += np.uint64(ex[x] > neuron.silent_up_to_mv)
+    return np.int64(count)  # type: ignore[return-value]
+
+
+@kernel
+def _fire_filters(
+    neuron: Neuron, drives: Array, places: Array, steps: int, trains: Array, apart: bool
+) -> None:
+    """Simulate the listed neurons into words × filters × columns; unless `apart`, all add into filter 0."""
+    state, words = np.empty((N + 1, BLOCK)), np.empty(BLOCK, np.int64)
+    targets = np.empty(BLOCK, np.uint64)
+    stride = trains.shape[2] if apart else 0
+    trains[:] = 0
+    for start in range(0, len(places), BLOCK):
+        chosen = places[start : start + BLOCK]
+        for i in range(len(chosen)):
+            targets[i] = (chosen[i] >> 32) * stride + (chosen[i] & 0xFFFFFFFF)
+        padded = words[: -(-len(chosen) // LANES) * LANES]
+        rest(neuron, state)
+        for word in range(len(trains)):
+            padded[:] = 0
+            stop = min(WORD_STEPS, steps - WORD_STEPS * word)
+            integrate(neuron, state, drives[0, start:], drives[1, start:], padded, 0, stop)
+            train = trains[word].ravel()
+            for i in range(len(chosen)):
+                train[targets[i]] += words[i]
+
+
+@kernel
+def pool(differences: bool, trains: Array, pooled: Array) -> None:
+    """What each output neuron gets from its filters × columns: their sum, or eq 14."""
+    pooled[:] = 0
+    for index in range(len(trains) - differences):
+        train, following = trains[index], trains[index + differences]
+        for x in range(len(train)):
+            pooled[x] += train[x] ^ following[x] if differences else train[x]
+
+
+@inlined
+def _record(words: Array, bits: Array) -> None:
+    for x in range(len(bits)):
+        bits[x] = (np.uint64(words[x]) * np.uint64(0x0102040810204080)) >> np.uint64(56)  # byte j to bit j
+
+
+@kernel
+def _add_to_columns(columns: Array, pooled: Array, sign: int) -> None:
+    """Even and odd steps are kept apart, which widens each count to 16 bits."""
+    for word in range(len(pooled)):
+        even, odd, counts = columns[word, 0], columns[word, 1], pooled[word]
+        for x in range(len(counts)):
+            even[x] += sign * (counts[x] & EVEN_BYTES)
+            odd[x] += sign * ((counts[x] >> 8) & EVEN_BYTES)
+
+
+@inlined
+def _slide(columns: Array, radius: int, around: Array) -> None:
+    """Window sums of `columns`, which has `radius` zeros at each end."""
+    total = columns[: 2 * radius].sum()
+    entering = columns[2 * radius :]
+    for x in range(len(around)):
+        around[x] = total + entering[x]
+        total += entering[x] - columns[x]
+
+
+@kernel
+def run_rows(
+    stimulus: Array,
+    bank: Bank,
+    neuron: Neuron,
+    pooling: Pooling,
+    steps: int,
+    start: int,
+    stop: int,
+    strength: Array,
+    recorded: Array,
+) -> None:
+    """Both layers for rows `start` to `stop`. `recorded` is empty, or words × (filters + 1) × H × W bytes."""
+    height, width = strength.shape
+    filters, radius = len(bank.excitation), pooling.surround_radius_px
+    word_count, wide = -(-steps // WORD_STEPS), -(-width // LANES) * LANES
+    apart = pooling.differences or recorded.size > 0
+
+    terms, line = np.empty((len(bank.channel), width)), np.empty(width + bank.vertical.shape[1] - 1)
+    lobes, drives = np.empty((2, width)), np.zeros((2, filters * width + BLOCK))
+    places = np.empty(filters * width + 1, np.int64)
+    trains = np.empty((word_count, filters if apart else 1, wide), np.int64)
+    recent = np.zeros((2 * radius + 1, word_count, wide), np.int64)  # pooled spikes of the rows in reach
+    columns = np.zeros((word_count, 2, wide + 2 * radius), np.int64)
+    inner = np.zeros((word_count, 2, wide), np.int64)
+    around, words = np.zeros((2, wide), np.int64), np.empty(wide, np.int64)
+    state, no_drive = np.empty((N + 1, wide)), np.zeros(wide)
+
+    for row in range(max(start - radius, 0), stop + radius):
+        pooled = recent[row % len(recent)]
+        if radius:
+            _add_to_columns(inner, pooled, -1)
+        if row < height:
+            filter_row(stimulus, row, bank, terms, line)
+            count = _awake_neurons(neuron, bank, terms, lobes, drives, places)
+            _fire_filters(neuron, drives, places[:count], steps, trains, apart)
+            for word in range(word_count):
+                pool(pooling.differences, trains[word], pooled[word])
+                for index in range(filters if recorded.size else 0):
+                    _record(trains[word, index], recorded[word, index, row])
+            if radius:
+                _add_to_columns(inner, pooled, 1)
+
+        output_row = row - radius
+        if output_row < start:
+            continue
+        pooled, counts = recent[output_row % len(recent)], strength[output_row]
+        rest(neuron, state)
+        for word in range(word_count):
+            for parity in range(2 if radius else 0):
+                padded, source = columns[word, parity, radius:], inner[word, parity]
+                for x in range(wide):
+                    padded[x] = source[x]
+                _slide(columns[word, parity], radius, around[parity])
+            words[:] = 0
+            for step in range(min(WORD_STEPS, steps - WORD_STEPS * word)):
+                integrate(neuron, state, no_drive, no_drive, words, step, step + 1)
+                deliver(neuron, pooling, state, pooled[word], around[step & 1], step)
+            for x in range(width):
+                counts[x] += (np.uint64(words[x]) * np.uint64(0x0101010101010101)) >> np.uint64(
+                    56
+                )  # byte sum
+            if recorded.size:
+                _record(words, recorded[word, filters, output_row])

@@ -1,0 +1,52 @@
+"""The `lava` backend: a network's own Process in a runtime that stays up between frames."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from lava.magma.core.run_configs import Loihi2SimCfg
+
+from bridge.activity import Activity, Array, Probe
+from bridge.parameters import Parameters
+from lava_procs.fused import FusedModel, NetworkProcess
+from lava_procs.packets import receive_message, send_message
+from lava_procs.runtime import LiveGraph
+
+PIPE_PACKETS = 4
+WARM_UP_SIDE = 8
+
+
+class LiveNetwork:
+    def __init__(self, model: type[FusedModel], params: Parameters) -> None:
+        self._model = model
+        self._params = params
+        self._graph: LiveGraph | None = None
+
+    def _build(self) -> tuple[NetworkProcess, Any]:
+        process = self._model.implements_process(**vars(self._params))
+        process.a_in.flag_external_pipe(PIPE_PACKETS)
+        process.s_out.flag_external_pipe(PIPE_PACKETS)
+        # Naming the model spares Lava's search, which re-executes every module beside the Process.
+        return process, Loihi2SimCfg(exception_proc_model_map={process: self._model})
+
+    def _load_kernels(self) -> None:
+        """Run a blank scrap before forking, so that every later actor inherits the compiled code."""
+        process = self._model.implements_process
+        layout = process.blueprint.stimulus_layouts(self._params)[0]
+        shape = [WARM_UP_SIDE if isinstance(axis, str) else axis for axis in layout]
+        process.simulation(np.zeros(shape, process.simulation.stimulus_dtype), self._params).run(Probe())
+
+    def run(self, stimulus: Array, probe: Probe) -> Activity:
+        if self._graph is None or not self._graph.alive:
+            self._load_kernels()
+            self._graph = LiveGraph(self._build)
+        graph = self._graph
+        with graph.running(steps=1):
+            send_message((stimulus, probe), partial(graph.send, graph.root.a_in), np.float32)
+            activity: Activity = receive_message(partial(graph.receive, graph.root.s_out))
+        return activity
+
+    def close(self) -> None:
+        if self._graph is not None:
+            self._graph.close()
+            self._graph = None

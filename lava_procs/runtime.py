@@ -1,0 +1,164 @@
+"""The one supervised way to run a Lava graph.
+
+Lava's own `run()` and `stop()` hang once an actor has died. Here every wait also watches the actors,
+and closing always leaves nothing behind.
+"""
+
+import logging
+import os
+import queue
+import threading
+import time
+import weakref
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from lava.magma.core.process.message_interface_enum import ActorType
+from lava.magma.core.process.ports.ports import InPort, OutPort
+from lava.magma.core.process.process import AbstractProcess, ProcessServer
+from lava.magma.core.process.variable import VarServer
+from lava.magma.core.run_conditions import RunSteps
+from lava.magma.core.run_configs import RunConfig
+from lava.magma.runtime.mgmt_token_enums import MGMT_COMMAND, MGMT_RESPONSE, enum_equal
+from lava.magma.runtime.runtime import Runtime
+
+from bridge.activity import Array
+from bridge.errors import RunError
+from lava_procs.actors import SupervisedActors
+
+POLL_S = 0.05
+GRACE_S = 2.0
+_building = threading.RLock()  # Lava's registries are global
+
+
+class SupervisedRuntime(Runtime):
+    def __init__(self, executable: Any) -> None:
+        super().__init__(executable, ActorType.MultiProcessing)
+        self._owner_pid = os.getpid()
+
+    def _build_message_infrastructure(self) -> None:
+        self._messaging_infrastructure = SupervisedActors()
+        self._messaging_infrastructure.start()
+
+    def _start_ports(self) -> None:
+        super()._start_ports()
+        self.exception_q.clear()  # `next_message` finds start-up failures instead
+
+    def _create_external_channels(self, proc: AbstractProcess, proc_builder: Any) -> None:
+        super()._create_external_channels(proc, proc_builder)
+        # Lava forgets these, and their threads would stay.
+        self._open_ports += [
+            p.external_pipe_csp_send_port for p in proc.in_ports.members if p.external_pipe_flag
+        ]
+        self._open_ports += [
+            p.external_pipe_csp_recv_port for p in proc.out_ports.members if p.external_pipe_flag
+        ]
+
+    def check(self) -> None:
+        self._messaging_infrastructure.check()
+
+    def next_message(self, port: Any, deadline: float = float("inf")) -> Array:
+        while time.monotonic() < deadline:
+            with suppress(queue.Empty):
+                port._queue.get(timeout=POLL_S, peek=True)
+                message: Array = port.recv()
+                return message
+            self.check()
+        raise RunError("Lava's runtime does not answer")
+
+    def _get_resp_for_run(self) -> None:
+        for port in self.service_to_runtime:
+            response = self.next_message(port)
+            if not enum_equal(response, MGMT_RESPONSE.DONE):
+                deadline = time.monotonic() + GRACE_S
+                while time.monotonic() < deadline:  # the actor that failed knows why
+                    self.check()
+                    time.sleep(POLL_S)
+                raise RunError(f"Lava's runtime answered {response}")
+        self._is_running = False
+
+    def stop(self) -> None:
+        if self._owner_pid != os.getpid() or self._messaging_infrastructure is None:
+            return
+        try:
+            if self._is_started and not self._is_running:
+                with suppress(RunError):
+                    for command, response in zip(
+                        self.runtime_to_service, self.service_to_runtime, strict=True
+                    ):
+                        command.send(MGMT_COMMAND.STOP)
+                        self.next_message(response, time.monotonic() + GRACE_S)
+        finally:
+            self._is_started = self._is_running = False
+            actors, self._messaging_infrastructure = self._messaging_infrastructure, None
+            ports = list(self._open_ports)
+            self.join()
+            for port in ports:
+                if port.thread and port.thread is not threading.current_thread():
+                    port.thread.join(GRACE_S)
+            actors.stop()
+            self._watchdog_manager.stop()
+            # Lava's graph is full of cycles; cut ours so that the buffers go now, not at some later collection.
+            for port in ports:
+                port._array, port._shm = [], None
+            for builder in self._executable.proc_builders.values():
+                builder.csp_ports.clear()
+
+
+@contextmanager
+def _unregistered() -> Iterator[None]:
+    """Lava keeps every Process and Var for good, and adds a root log handler for each Process."""
+    with _building:
+        lists = (ProcessServer().processes, VarServer().vars, logging.getLogger().handlers)
+        lengths = [len(items) for items in lists]
+        try:
+            yield
+        finally:
+            for items, length in zip(lists, lengths, strict=True):
+                del items[length:]
+
+
+class LiveGraph:
+    """A compiled graph whose actors stay up between runs. Data moves through external-pipe ports."""
+
+    def __init__(self, build: Callable[[], tuple[AbstractProcess, RunConfig]]) -> None:
+        with _unregistered():
+            self.root, run_config = build()
+            executable = self.root.compile(run_config)
+            self._runtime = SupervisedRuntime(executable)
+            self._finalizer = weakref.finalize(self, self._runtime.stop)
+            try:
+                executable.assign_runtime_to_all_processes(self._runtime)
+                self._runtime.initialize()
+            except BaseException:
+                self.close()
+                raise
+
+    @property
+    def alive(self) -> bool:
+        return self._finalizer.alive
+
+    @contextmanager
+    def running(self, steps: int) -> Iterator[None]:
+        """Run that many Lava steps while the body sends and receives. Any failure closes the graph."""
+        try:
+            self._runtime.start(RunSteps(steps, blocking=False))
+            yield
+            self._runtime.wait()
+        except BaseException:
+            self.close()
+            raise
+
+    def send(self, port: InPort, data: Array) -> None:
+        pipe = port.external_pipe_csp_send_port
+        while not pipe._semaphore.acquire(timeout=POLL_S):
+            self._runtime.check()
+        pipe._semaphore.release()
+        pipe.send(data)
+
+    def receive(self, port: OutPort) -> Array:
+        return self._runtime.next_message(port.external_pipe_csp_recv_port)
+
+    def close(self) -> None:
+        self._finalizer()

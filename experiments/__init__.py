@@ -1,0 +1,1 @@
+"""Experiments, baselines and benchmarks. Run as `python -m experiments NAME`."""

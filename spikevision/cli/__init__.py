@@ -1,0 +1,72 @@
+"""The command line. Commands import what they need when they run, so that `--help` is quick."""
+
+import logging
+import os
+import signal
+import sys
+from types import FrameType
+from typing import Annotated
+
+import typer
+
+from bridge.errors import SpikevisionError, one_line
+from bridge.notes import log
+from spikevision import __version__
+from spikevision.catalogue import NETWORKS
+from spikevision.cli import crosscheck, demo, run
+from spikevision.cli.output import say
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+app.command()(demo.demo)
+for _entry in NETWORKS.values():
+    app.command(_entry.name, help=_entry.purpose, epilog=run.parameter_help(_entry))(run.command_for(_entry))
+app.command()(crosscheck.crosscheck)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"spikevision {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """Spiking vision networks in Lava, checked spike for spike against Brian2."""
+
+
+class _Signalled(BaseException):
+    """Unwinds the stack, so that runtimes close and partial files go."""
+
+
+def _unwind(number: int, frame: FrameType | None) -> None:
+    raise _Signalled(number)
+
+
+class _Say(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(record.getMessage())
+
+
+def main() -> None:
+    log.addHandler(_Say())
+    log.propagate = False
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, _unwind)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny, and its idle threads spin
+    try:
+        app(prog_name="spikevision")
+    except _Signalled as signalled:
+        number = signal.Signals(signalled.args[0])
+        say(f"{'interrupted' if number == signal.SIGINT else 'terminated'} by {number.name}")
+        sys.exit(128 + number)
+    except Exception as error:
+        if os.environ.get("SPIKEVISION_TRACEBACK"):
+            raise
+        say(f"error: {one_line(error)}")
+        sys.exit(error.exit_status if isinstance(error, SpikevisionError) else 1)

@@ -1,0 +1,49 @@
+"""Options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+from bridge.errors import ParameterError
+from bridge.parameters import check_name
+from spikevision.catalogue import BACKENDS, NETWORKS, look_up
+
+DEFAULT_FOLDER = Path("out")
+
+NetworkName = Annotated[str, Argument(metavar="NETWORK", help=f"One of {', '.join(NETWORKS)}.")]
+Input = Annotated[Path, Argument(metavar="INPUT", help="An image file.", readable=False)]
+Inputs = Annotated[list[Path], Argument(metavar="INPUT...", help="Image files or folders.", readable=False)]
+Folder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")]
+Backend = Annotated[str, Option(metavar="B", help=f"One of {', '.join(BACKENDS)}.")]
+Preset = Annotated[str, Option(metavar="P", help="tuned or paper.")]
+Settings = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a parameter.")]
+Json = Annotated[bool, Option("--json", help="Print one JSON object a line.")]
+Range = Annotated[str | None, Option("--range", metavar="LOW,HIGH", help="The values of black and white.")]
+Bands = Annotated[
+    str | None, Option(metavar="R,G,B", help="One or three bands of a many-band image, from 1.")
+]
+Companions = Annotated[
+    list[Path] | None,
+    Option("--with", metavar="FILE", help="A further set, scene or frame after each input.", readable=False),
+]
+
+
+def assignments(network: str, texts: list[str] | None) -> dict[str, Any]:
+    parsed = {}
+    for text in texts or []:
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not equals:
+            raise ParameterError(f"expected NAME=VALUE, got {text!r}")
+        check_name("parameter", name, look_up(network).parameters.specs())
+        parsed[name] = value
+    return parsed
+
+
+def reading(value_range: str | None, bands: str | None) -> dict[str, Any]:
+    texts = {"value_range": value_range, "bands": bands}
+    return {name: tuple(text.split(",")) for name, text in texts.items() if text is not None}
+
+
+def source(path: Path, companions: list[Path] | None) -> Path | list[Path]:
+    return [path, *companions] if companions else path

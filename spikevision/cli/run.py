@@ -1,0 +1,143 @@
+"""`spikevision NETWORK`."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Exit, Option
+
+from bridge.errors import ParameterError
+from bridge.parameters import DEFAULT_PRESET
+from spikevision.catalogue import Entry
+from spikevision.cli import options
+from spikevision.cli.output import progress, report, say
+from spikevision.text import printable
+
+if TYPE_CHECKING:
+    from spikevision.batch.job import Job, Outcome
+
+
+def _shown(value: object) -> str:
+    return "auto" if value is None else f"{value:g}" if isinstance(value, float) else str(value).lower()
+
+
+def parameter_help(entry: Entry) -> str:
+    tuned, paper = (vars(entry.parameters.from_preset(preset)) for preset in ("tuned", "paper"))
+    lines = ["\b", "Parameters for --set, with their defaults:"]  # \b: do not rewrap
+    for name, spec in entry.parameters.specs().items():
+        default = f"{name}={_shown(tuned[name])} {spec.unit if tuned[name] is not None else ''}".rstrip()
+        differs = f" (paper: {_shown(paper[name])})" if paper[name] != tuned[name] else ""
+        lines += [f"{default}{differs}  [{spec.allowed}]", f"    {spec.meaning}."]
+    return "\n".join(lines)
+
+
+def _run_here(job: "Job", tasks: list[tuple[Path, str]]) -> Iterator["Outcome"]:
+    from spikevision.batch.job import Worker
+
+    with closing(Worker(job)) as worker:
+        for task in tasks:
+            yield worker.process(*task)
+
+
+def _report(job: "Job", path: Path, outcome: "Outcome", as_json: bool) -> None:
+    for note in outcome.notes:
+        say(f"{path}: {note}")
+    record = {"input": str(path), "network": job.network}
+    if outcome.error:
+        say(f"error: {describe_failure(path, outcome.error)}")
+        if as_json:
+            report(as_json, record | {"error": outcome.error}, "")
+        return
+    files = [str(job.folder / name) for name in outcome.files]
+    facts = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in outcome.summary.items())
+    if outcome.frames > 1:
+        facts = f"{outcome.frames} frames; the first has {facts}"
+    details = {"output": files[0], "files": files, "frames": outcome.frames, "skipped": outcome.skipped}
+    text = f"{path}: {facts} -> {', '.join(files)}{' (already done)' if outcome.skipped else ''}"
+    report(as_json, {**record, **details, **outcome.summary}, printable(text))
+
+
+def describe_failure(path: Path, cause: str) -> str:
+    return cause if path.name in cause else f"{path}: {cause}"
+
+
+def run_batch(
+    job: "Job", inputs: list[Path], as_json: bool, workers: int = 1, scheduler: str | None = None
+) -> int:
+    """Run every input, report each in the order given, and return the exit status."""
+    from spikevision.batch.cluster import run_on_cluster
+    from spikevision.batch.inputs import expand
+    from spikevision.batch.naming import output_stems
+    from spikevision.reading.files import check_file
+    from spikevision.storage import make_folder
+
+    job.open()  # a bad setting is one error, not one for each input
+    files = expand(inputs)
+    alone = files == inputs and len(files) == 1
+    if alone:
+        check_file(files[0])
+    make_folder(job.folder)
+    stems = output_stems(files, job.folder, job.network)
+    tasks = list({stem: (path, stem) for path, stem in stems.items()}.values())
+    spread = scheduler or (workers > 1 and len(tasks) > 1)
+    stream = run_on_cluster(job, tasks, workers, scheduler) if spread else _run_here(job, tasks)
+
+    outcomes: dict[str, Outcome] = {}
+    with closing(stream), progress(job.network, len(files)) as advance:  # type: ignore[type-var]
+        for path in files:
+            if stems[path] not in outcomes:  # a file given twice runs once
+                outcomes[stems[path]] = next(stream)
+            _report(job, path, outcomes[stems[path]], as_json)
+            advance()
+    if alone:
+        return outcomes[stems[files[0]]].status
+    failures = [describe_failure(path, cause) for path, stem in tasks if (cause := outcomes[stem].error)]
+    skipped = sum(outcome.skipped for outcome in outcomes.values())
+    say(
+        f"{len(tasks) - len(failures) - skipped} done, {skipped} skipped as already done, {len(failures)} failed"
+    )
+    for failure in failures:
+        say(f"failed: {failure}")
+    return 1 if failures else 0
+
+
+def command_for(entry: Entry) -> Callable[..., None]:
+    def command(
+        inputs: options.Inputs,
+        folder: options.Folder = options.DEFAULT_FOLDER,
+        backend: options.Backend = "lava",
+        preset: options.Preset = DEFAULT_PRESET,
+        settings: options.Settings = None,
+        record: Annotated[bool, Option("--record", help="Store every layer's spikes.")] = False,
+        no_figure: Annotated[bool, Option("--no-figure", help="Skip the picture.")] = False,
+        as_json: options.Json = False,
+        workers: Annotated[int, Option(metavar="N", help="Worker processes, on a local Dask cluster.")] = 1,
+        scheduler: Annotated[
+            str | None, Option(metavar="ADDRESS", help="An existing Dask scheduler.")
+        ] = None,
+        value_range: options.Range = None,
+        bands: options.Bands = None,
+        companions: options.Companions = None,
+    ) -> None:
+        parameters = options.assignments(entry.name, settings)
+        entry.parameters.from_preset(preset, **parameters)
+        if workers < 1:
+            raise ParameterError(f"--workers must be 1 or more; got {workers}")
+        from bridge.images import Reading
+        from spikevision.batch.job import Job
+
+        job = Job(
+            network=entry.name,
+            backend=backend,
+            preset=preset,
+            parameters=parameters,
+            record=record,
+            figure=not no_figure,
+            reading=Reading(**options.reading(value_range, bands)),
+            companions=tuple(companions or ()),
+            folder=folder,
+        )
+        raise Exit(run_batch(job, inputs, as_json, workers, scheduler))
+
+    return command

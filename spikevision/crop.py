@@ -1,0 +1,27 @@
+"""Cut an image down to a size that a slow backend can hold."""
+
+import numpy as np
+from scipy import ndimage
+
+from bridge.activity import Array
+from bridge.colour import grey
+
+Window = tuple[int, int, int, int]  # top, left, height, width
+
+
+def cut(image: Array, window: Window, stacked: bool) -> Array:
+    top, left, height, width = window
+    rows, columns = slice(top, top + height), slice(left, left + width)
+    return np.ascontiguousarray(image[:, rows, columns] if stacked else image[rows, columns])
+
+
+def active_window(image: Array, side: int, stacked: bool) -> Window:
+    """The window of at most that side with the most contrast, counting its middle most."""
+    picture = image.mean(axis=0, dtype=np.float32) if stacked else grey(image)
+    height, width = (min(side, extent) for extent in picture.shape)
+    contrast = ndimage.morphological_gradient(picture, 3) ** 2
+    score = ndimage.uniform_filter(contrast, (height, width))
+    score += ndimage.uniform_filter(contrast, (height // 2 + 1, width // 2 + 1))
+    score = score[height // 2 :, width // 2 :][: len(picture) - height + 1, : picture.shape[1] - width + 1]
+    top, left = np.unravel_index(score.argmax(), score.shape)
+    return int(top), int(left), height, width

@@ -1,0 +1,1 @@
+"""Figures. Each network has a module here with `draw(figure, image, result)`."""

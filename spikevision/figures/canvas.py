@@ -1,0 +1,59 @@
+"""What all figures share. No pyplot, so the user's backend and open figures are left alone."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from PIL import Image
+
+from bridge.activity import Array, Spikes
+from bridge.result import Result
+from spikevision.catalogue import look_up
+from spikevision.storage import atomically
+from spikevision.text import printable
+
+DPI = 100
+MAX_DRAWN_SIDE = 1200
+MAX_DRAWN_SPIKES = 40_000
+
+
+def show(axes: Axes, picture: Array, title: str, **style: Any) -> Any:
+    """Draw a picture in its own pixel coordinates, however large it is."""
+    height, width = picture.shape[:2]
+    stride = -(-max(height, width) // MAX_DRAWN_SIDE)
+    axes.set_title(title, fontsize=10)
+    axes.set_axis_off()
+    style = style or {"cmap": "gray", "vmin": 0, "vmax": 1}
+    return axes.imshow(picture[::stride, ::stride], extent=(-0.5, width - 0.5, height - 0.5, -0.5), **style)
+
+
+def thinned(spikes: Spikes) -> Spikes:
+    """Few enough spikes to draw."""
+    return spikes[:: len(spikes) // MAX_DRAWN_SPIKES + 1]
+
+
+def save_figure(figure: Figure, path: Path, stamp: str = "") -> None:
+    with atomically(path) as file, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # a file name in a script that the font lacks
+        figure.savefig(
+            file, format="png", dpi=DPI, metadata={"Comment": stamp}, pil_kwargs={"compress_level": 1}
+        )
+
+
+def figure_stamp(path: Path) -> str:
+    try:
+        with Image.open(path) as picture:
+            return str(picture.info.get("Comment", ""))
+    except OSError:
+        return ""
+
+
+def save_result(image: Array, result: Result, name: str, path: Path, stamp: str = "") -> None:
+    figure = Figure(figsize=(11, 5.2))
+    figure.subplots_adjust(left=0.02, right=0.96, top=0.86, bottom=0.1, wspace=0.15)
+    title = f"{printable(name)}: {result.network} ({result.preset} preset, {result.backend} backend)"
+    figure.suptitle(title, parse_math=False)
+    look_up(result.network).module("spikevision.figures.{}").draw(figure, image, result)
+    save_figure(figure, path, stamp)

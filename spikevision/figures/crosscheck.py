@@ -1,0 +1,52 @@
+"""Two runs side by side: a row for each layer."""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from bridge.activity import Activity
+from bridge.comparison import NO_SPIKES, unmatched
+from spikevision.figures.canvas import save_figure, thinned
+
+ROW_INCHES = 1.9
+
+
+def save_comparison(
+    network: str,
+    backends: tuple[str, str],
+    runs: tuple[Activity, Activity],
+    objections: list[str],
+    path: Path,
+) -> None:
+    layers = list(runs[0].spikes)
+    height = 1.3 + ROW_INCHES * len(layers)
+    figure = Figure(figsize=(15, height))
+    figure.subplots_adjust(0.06, 0.55 / height, 0.99, 1 - 0.8 / height, wspace=0.25, hspace=0.45)
+    verdict = f"DO NOT AGREE: {objections[0]}" if objections else "agree"
+    figure.suptitle(f"{network}: {backends[0]} and {backends[1]} {verdict}", y=1 - 0.15 / height)
+    grid = figure.subplots(len(layers), 4, squeeze=False, sharex=True)
+    for layer, (*rasters, traces, difference) in zip(layers, grid, strict=True):
+        both = [run.spikes.get(layer, NO_SPIKES) for run in runs]
+        for axes, backend, own, other in zip(rasters, backends, both, both[::-1], strict=True):
+            size = 3 if len(own) < 2000 else 0.7
+            for spikes, colour in ((thinned(own), "black"), (thinned(own[unmatched(own, other)]), "red")):
+                axes.plot(spikes.steps, spikes.neurons, ".", color=colour, markersize=size)
+            axes.set_title(f"{backend}: {len(own):,} spikes (red: unmatched)", fontsize=9)
+        rasters[0].set_ylabel(f"{layer}\nneuron")
+        rasters[1].sharey(rasters[0])
+        if any(layer not in run.traces for run in runs):
+            traces.set_title("no membrane potential", fontsize=9)
+            traces.set_axis_off()
+            difference.set_axis_off()
+            continue
+        steps = min(len(run.traces[layer]) for run in runs)
+        first, second = (np.asarray(run.traces[layer][:steps], float) for run in runs)
+        traces.plot(first[:, ::3], linewidth=2, alpha=0.6)
+        traces.plot(second[:, ::3], "k:", linewidth=1)
+        traces.set_title(f"potential: {backends[0]} (colour), {backends[1]} (dots)", fontsize=9)
+        difference.plot(first - second, linewidth=1)
+        difference.set_title("difference", fontsize=9, loc="right")
+    for axes in grid[-1]:
+        axes.set_xlabel("step")
+    save_figure(figure, path)

@@ -1,0 +1,13 @@
+from matplotlib.figure import Figure
+
+from bridge.activity import Array
+from bridge.edges.blueprint import EdgeResult
+from spikevision.figures.canvas import show
+
+
+def draw(figure: Figure, image: Array, result: EdgeResult) -> None:
+    left, right = figure.subplots(1, 2)
+    show(left, image, "input")
+    # Dark edges on white, as eq 18 shows them.
+    drawn = show(right, result.strength, "edges", cmap="gray_r", vmin=0, vmax=max(1, result.strength.max()))
+    figure.colorbar(drawn, cax=right.inset_axes((1.02, 0, 0.03, 1)), label="output spikes")

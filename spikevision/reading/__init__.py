@@ -1,0 +1,63 @@
+"""From whatever the user has, a file or an array, to the network's input."""
+
+from collections.abc import Iterator
+from itertools import islice
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bridge.activity import Array
+from bridge.errors import InputError
+from bridge.images import AS_STORED, Reading, as_image, as_input, check_size, stack_images
+from bridge.parameters import Parameters
+from spikevision.reading.files import read_frames
+
+
+def _only(images: Iterator[Array], path: Path) -> Array:
+    first, *more = islice(images, 2)
+    if more:
+        raise InputError(
+            f"{path.name} holds several frames; Network.stream and the network commands run them all"
+        )
+    return first
+
+
+def read_inputs(path: Path, params: Parameters, reading: Reading = AS_STORED) -> Iterator[Array]:
+    """A file's inputs, one at a time: each frame, or for a network that takes a stack, all as one."""
+    if not params.takes_stack:
+        yield from read_frames(path, reading)
+        return
+    frames = []
+    for frame in read_frames(path, reading):
+        frames.append(stack_images([frame])[0])
+        check_size((len(frames), *frame.shape[:2]))
+    yield stack_images(frames)
+
+
+def read_input(source: Any, params: Parameters, reading: Reading = AS_STORED) -> Array:
+    """One input from a path, an array, or for a network that takes a stack, a list of either."""
+    if isinstance(source, str | PathLike):
+        return _only(read_inputs(Path(source), params, reading), Path(source))
+    if isinstance(source, list | tuple) and any(isinstance(item, str | PathLike) for item in source):
+        if not params.takes_stack:
+            raise InputError(f"with these parameters the network takes one image, not {len(source)}")
+        return stack_images(
+            [
+                frame
+                for item in source
+                for frame in (
+                    read_frames(Path(item), reading)
+                    if isinstance(item, str | PathLike)
+                    else [as_image(item, reading)]
+                )
+            ]
+        )
+    if hasattr(source, "getbands"):  # a Pillow image, whose bare array may be palette indices or CMYK
+        from spikevision.reading.pillow import frame_of
+
+        return as_input(frame_of(source).image(reading), params.takes_stack)
+    return as_input(
+        source if isinstance(source, list | tuple) else np.asarray(source), params.takes_stack, reading
+    )

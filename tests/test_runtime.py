@@ -1,0 +1,138 @@
+import gc
+import os
+import signal
+import subprocess
+import threading
+
+import numpy as np
+import psutil
+import pytest
+from PIL import Image
+
+import spikevision as sv
+from lava_procs.edges.models import Fused
+from lava_procs.edges.simulation import EdgeSimulation
+from tests.helpers import COMMAND, living, python, resources, wait_until
+
+
+@pytest.fixture
+def nothing_left(photo):
+    sv.detect_edges(photo)  # thread pools and imports stay, by design
+    gc.collect()
+    before = resources()
+    yield
+    gc.collect()
+    assert resources() == before
+
+
+def actors_since(before):
+    return [child for child in psutil.Process().children() if child not in before]
+
+
+def test_one_runtime_serves_frames_of_every_size(rng, nothing_left):
+    before = psutil.Process().children()
+    frames = [rng.random(shape) for shape in ((5, 7), (500, 600, 3), (1, 9), (5, 7))]
+    with sv.Network("edges") as network:
+        results, actors = zip(*((network(frame), actors_since(before)) for frame in frames), strict=True)
+    assert actors[0] and all(now == actors[0] for now in actors)
+    for frame, result in zip(frames, results, strict=True):
+        assert np.array_equal(result.strength, sv.detect_edges(frame).strength)
+
+
+@pytest.mark.parametrize("when", ["building", "running"])
+def test_a_model_that_raises_reports_its_cause(photo, nothing_left, monkeypatch, when):
+    owner, name = (Fused, "__init__") if when == "building" else (EdgeSimulation, "run")
+    original, parent = getattr(owner, name), os.getpid()
+
+    def fail_in_the_actor(*arguments):
+        if os.getpid() != parent:
+            raise ZeroDivisionError("the real cause")
+        return original(*arguments)
+
+    monkeypatch.setattr(owner, name, fail_in_the_actor)
+    with pytest.raises(sv.RunError, match="ZeroDivisionError: the real cause"):
+        sv.detect_edges(photo)
+
+
+@pytest.mark.parametrize("victim", [0, 1])
+def test_a_killed_actor_is_reported_and_the_next_frame_runs(photo, nothing_left, victim):
+    before = psutil.Process().children()
+    with sv.Network("edges") as network:
+        expected = network(photo).strength
+        actors_since(before)[victim].kill()
+        with pytest.raises(sv.RunError, match="killed by SIGKILL"):
+            network(np.tile(photo, (20, 20, 1)))
+        assert np.array_equal(network(photo).strength, expected)
+
+
+def test_a_forgotten_network_cleans_up(photo, nothing_left):
+    assert sv.Network("edges")(photo).strength.any()
+
+
+def test_the_runtime_outlives_the_thread_that_started_it(photo):
+    with sv.Network("edges") as network:
+        thread = threading.Thread(target=network, args=(photo,))
+        thread.start()
+        thread.join()
+        assert network(photo).strength.any()
+
+
+def test_resources_stay_flat_over_many_frames_and_networks(photo, nothing_left):
+    def megabytes():
+        gc.collect()
+        me = psutil.Process()
+        return sum(process.memory_info().rss for process in (me, *me.children())) / 1e6
+
+    with sv.Network("edges", preset="paper") as network:
+        for frame in range(2000):
+            network(photo)
+            if frame == 100:
+                early, early_megabytes = resources(), megabytes()
+        assert resources() == early and megabytes() < early_megabytes + 10
+    early_megabytes = megabytes()
+    for _ in range(100):
+        sv.detect_edges(photo, preset="paper")
+    assert megabytes() < early_megabytes + 10
+
+
+@pytest.mark.parametrize(
+    ("number", "status", "cause"),
+    [(signal.SIGINT, 130, "interrupted"), (signal.SIGTERM, 143, "terminated"), (signal.SIGKILL, -9, "")],
+)
+def test_a_signal_ends_the_command_and_its_actors(tmp_path, rng, number, status, cause):
+    Image.fromarray(rng.integers(0, 256, (1500, 1500), np.uint8)).save(tmp_path / "slow.bmp")
+    arguments = ["edges", tmp_path / "slow.bmp", "-o", tmp_path / "out", "--set", "neuron=hodgkin_huxley"]
+    with subprocess.Popen(
+        [*COMMAND, *arguments], stderr=subprocess.PIPE, text=True, start_new_session=True
+    ) as run:
+        try:
+            wait_until(lambda: any(c.cpu_times().user > 0.2 for c in psutil.Process(run.pid).children()))
+            actors = psutil.Process(run.pid).children()
+            (os.killpg if number == signal.SIGINT else os.kill)(
+                run.pid, number
+            )  # a terminal signals the group
+            error = run.communicate(timeout=30)[1]
+        finally:
+            run.kill()
+    assert run.returncode == status and cause in error and "Traceback" not in error
+    wait_until(lambda: not living(actors), 10)
+    assert list((tmp_path / "out").iterdir()) == []
+
+
+def test_no_import_order_is_needed():
+    code = """
+import multiprocessing, signal, sys, threading, numba, numpy as np
+multiprocessing.set_start_method("spawn")
+numba.njit(parallel=True)(lambda x: (x + 1).sum())(np.ones(9))
+import spikevision as sv
+image, agreed = np.eye(12), []
+thread = threading.Thread(target=lambda: agreed.append(sv.crosscheck("edges", image).agree))
+thread.start()
+thread.join()
+assert agreed == [True]
+assert multiprocessing.get_start_method() == "spawn"
+assert signal.getsignal(signal.SIGINT) is signal.default_int_handler and sys.excepthook is sys.__excepthook__
+left_open = sv.Network("edges")
+print(left_open(image).strength.any())
+"""
+    assert python(code) == "True\n"

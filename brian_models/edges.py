@@ -128,9 +128,7 @@ def build(stimulus: Array, params: EdgeParameters) -> Model:
     output = _neurons(pixels, params, "output", inputs + "".join(f"{flag} : 1\n" for flag in flags))
     others = []
     for index, flag in enumerate(flags):
-        others.append(
-            Synapses(filters[index * pixels : (index + 1) * pixels], output, on_pre=f"{flag}_post = 1")
-        )
+        others.append(Synapses(filters[index * pixels : (index + 1) * pixels], output, on_pre=f"{flag}_post = 1"))
         others[-1].connect(j="i")
     if flags:
         differences = " + ".join(f"abs(S{index} - S{index + 1})" for index in range(count - 1))  # eq 14

@@ -29,6 +29,7 @@ class Model:
     steps: int
     read_out: Callable[[], dict[str, Array]]
     finished: Callable[[], bool] | None = None  # for a network that ends its own run before `steps`
+    early: tuple[int, list[Any]] | None = None  # after that many steps, these objects have no more to do
 
 
 @contextmanager
@@ -50,9 +51,12 @@ def step_of(monitor: Any) -> Array:
 
 
 def _recorded_spikes(monitor: Any, payload: str | None) -> Spikes:
-    return Spikes.from_events(
-        step_of(monitor), monitor.i[:], getattr(monitor, payload)[:] if payload else None
-    )
+    return Spikes.from_events(step_of(monitor), monitor.i[:], getattr(monitor, payload)[:] if payload else None)
+
+
+def _run(network: Any, duration: Any) -> float:
+    network.run(duration, namespace={})
+    return float(b2.get_device()._last_run_time)
 
 
 def simulate(
@@ -79,16 +83,18 @@ def simulate(
         groups = [layer.group for layer in layers.values() if not isinstance(layer.group, b2.Subgroup)]
         network = b2.Network(*groups, *model.others, *spikes.values(), *traces.values())
         if (finished := model.finished) and steps is None:
-            network.add(
-                b2.NetworkOperation(lambda: network.stop() if finished() else None, when="end", order=9)
-            )
+            network.add(b2.NetworkOperation(lambda: network.stop() if finished() else None, when="end", order=9))
         dt = b2.defaultclock.dt
-        network.run((steps or model.steps) * dt, namespace={})
+        first_steps, retiring = model.early or (0, [])
+        seconds = _run(network, first_steps * dt) if first_steps else 0.0
+        for item in retiring:
+            item.active = False
+        for name, monitor in spikes.items():  # a retired group would report its last spikes for ever
+            monitor.active = layers[name].group.active
+        seconds += _run(network, ((steps or model.steps) - first_steps) * dt)
         activity = Activity(round(float(network.t / dt)), model.read_out())
         for name, monitor in spikes.items():
             activity.spikes[name] = _recorded_spikes(monitor, layers[name].payload)
         for name, monitor in traces.items():
-            activity.traces[name] = np.array(
-                getattr(monitor, layers[name].potential or "") / layers[name].unit
-            ).T
-        return activity, float(b2.get_device()._last_run_time)
+            activity.traces[name] = np.array(getattr(monitor, layers[name].potential or "") / layers[name].unit).T
+        return activity, seconds

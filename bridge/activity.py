@@ -23,9 +23,7 @@ class Spikes:
     def from_events(cls, steps: ArrayLike, neurons: ArrayLike, values: ArrayLike | None = None) -> "Spikes":
         steps, neurons = np.asarray(steps, np.int32), np.asarray(neurons, np.int64)
         order = np.argsort(event_keys(steps, neurons), kind="stable")
-        return cls(
-            steps[order], neurons[order], None if values is None else np.asarray(values, np.int32)[order]
-        )
+        return cls(steps[order], neurons[order], None if values is None else np.asarray(values, np.int32)[order])
 
     @classmethod
     def at_step(cls, step: int, active: Array) -> "Spikes":
@@ -49,14 +47,11 @@ class Spikes:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Spikes) and all(
-            np.array_equal(getattr(self, name), getattr(other, name))
-            for name in ("steps", "neurons", "values")
+            np.array_equal(getattr(self, name), getattr(other, name)) for name in ("steps", "neurons", "values")
         )
 
     def __getitem__(self, chosen: Array | slice) -> "Spikes":
-        return Spikes(
-            self.steps[chosen], self.neurons[chosen], None if self.values is None else self.values[chosen]
-        )
+        return Spikes(self.steps[chosen], self.neurons[chosen], None if self.values is None else self.values[chosen])
 
     def counts(self, size: int) -> Array:
         return np.bincount(self.neurons, minlength=size)

@@ -1,7 +1,7 @@
 """The framework-free description of a network, which every backend works from."""
 
 from abc import ABC, abstractmethod
-from typing import ClassVar, Generic
+from typing import Any, ClassVar, Generic
 
 from bridge.activity import Activity, Array, Shape
 from bridge.comparison import EXACT, Tolerance
@@ -26,6 +26,14 @@ class Blueprint(ABC, Generic[P]):
     def encode(self, image: Array, params: P) -> Array:
         """The front end."""
 
+    def feeder(self, params: P) -> tuple[str, str] | None:
+        """The network and preset that must see the image first, for `encode_fed`."""
+        return None
+
+    def encode_fed(self, image: Array, fed: Any, params: P) -> Array:
+        """The front end, given the feeder's result."""
+        raise NotImplementedError
+
     @abstractmethod
     def decode(self, activity: Activity, stimulus: Array, params: P) -> Result:
         """The read-out."""
@@ -38,8 +46,7 @@ class Blueprint(ABC, Generic[P]):
         layouts = self.stimulus_layouts(params)
         for layout in layouts:
             if len(layout) == len(shape) and all(
-                size > 0 if isinstance(axis, str) else size == axis
-                for axis, size in zip(layout, shape, strict=True)
+                size > 0 if isinstance(axis, str) else size == axis for axis, size in zip(layout, shape, strict=True)
             ):
                 return
         wanted = " or ".join("×".join(map(str, layout)) for layout in layouts)

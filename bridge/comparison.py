@@ -18,7 +18,8 @@ class Tolerance:
 
     def __str__(self) -> str:
         timing = f"within {self.steps} step" if self.steps else "identical"
-        return f"{100 * self.identical_fraction:g}% of spikes {timing}, potentials within {self.voltage:g}; {self.reason}"
+        share = f"{100 * self.identical_fraction:g}%"
+        return f"{share} of spikes {timing}, potentials within {self.voltage:g}; {self.reason}"
 
 
 EXACT = Tolerance(1.0, 0, 0.0, "integer arithmetic has no rounding to excuse")

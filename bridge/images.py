@@ -14,6 +14,7 @@ from bridge.activity import Array, Shape
 from bridge.colour import grey
 from bridge.errors import InputError, ParameterError
 from bridge.notes import tell
+from bridge.parameters import Parameters
 
 MAX_PIXELS = 200_000_000
 MAX_BANDS = 16  # a longer last axis is taken for the columns of a stack
@@ -38,9 +39,7 @@ class Reading:
                     raise ValueError
                 object.__setattr__(self, "value_range", (low, high))
         except (TypeError, ValueError):
-            raise ParameterError(
-                f"the range must be two numbers, low then high; got {self.value_range}"
-            ) from None
+            raise ParameterError(f"the range must be two numbers, low then high; got {self.value_range}") from None
         try:
             if self.bands is not None:
                 bands = tuple(int(band) for band in np.atleast_1d(self.bands))
@@ -85,9 +84,7 @@ def evident_range(values: Array) -> tuple[float, float]:
             whites = [1, *whites, 65535]
         white = min([white for white in whites if high <= white and not widened] + [own])
         if white != own and high:
-            tell(
-                f"{values.dtype.name} values reach only {high}, so {white} is taken for white; or {RANGE_HINT}"
-            )
+            tell(f"{values.dtype.name} values reach only {high}, so {white} is taken for white; or {RANGE_HINT}")
         if white != own or values.dtype.itemsize <= 4:
             return 0, white
     raise InputError(f"{values.dtype.name} values run from {low:g} to {high:g}; {RANGE_HINT}")
@@ -96,9 +93,7 @@ def evident_range(values: Array) -> tuple[float, float]:
 def check_finite(values: Array) -> None:
     if values.dtype.kind == "f" and not np.isfinite(values).all():
         what = "NaN" if np.isnan(values).any() else "infinite"
-        raise InputError(
-            f"the image has {what} values; replace them first, for example with numpy.nan_to_num"
-        )
+        raise InputError(f"the image has {what} values; replace them first, for example with numpy.nan_to_num")
 
 
 def _scaled(values: Array, value_range: tuple[float, float]) -> Array:
@@ -141,6 +136,8 @@ def _numeric(source: Any) -> Array:
         array = np.asarray(source)
     except ValueError:
         raise InputError("the input is a ragged list, not an image") from None
+    if array.dtype.names:
+        raise InputError("this looks like an event stream, which only the signature network takes")
     if array.dtype.kind not in "buif":
         raise InputError(f"an image must hold numbers or booleans, not {array.dtype}")
     return array
@@ -169,21 +166,15 @@ def as_image(source: Any, reading: Reading = AS_STORED, alpha: bool | None = Non
         colour = colour[..., :1]
     image = _scaled(colour, value_range)
     if image.shape[2] not in (1, 3):
-        tell(
-            f"the image has {image.shape[2]} bands, so their mean is used; --bands (bands= in Python) picks some"
-        )
+        tell(f"the image has {image.shape[2]} bands, so their mean is used; --bands (bands= in Python) picks some")
         image = image.mean(axis=2, keepdims=True)
     if opacity is not None:
-        opaque = (
-            np.iinfo(opacity.dtype).max if opacity.dtype.kind == "u" and opacity.max() > value_range[1] else 0
-        )
+        opaque = np.iinfo(opacity.dtype).max if opacity.dtype.kind == "u" and opacity.max() > value_range[1] else 0
         image = _composite(image, _scaled(opacity, (0, opaque) if opaque else value_range))
         if image.shape[2] == 3 and _is_grey(image):  # the only colour was hidden
             image = image[..., :1]
     if np.ptp(image[::16, ::16]) < FAINT_CONTRAST and 0 < np.ptp(image) < FAINT_CONTRAST:
-        tell(
-            f"values span only {colour.min():g} to {colour.max():g}, so the image is nearly blank; {RANGE_HINT}"
-        )
+        tell(f"values span only {colour.min():g} to {colour.max():g}, so the image is nearly blank; {RANGE_HINT}")
     return np.ascontiguousarray(image[..., 0] if image.shape[2] == 1 else image)
 
 
@@ -210,9 +201,11 @@ def shared_reading(frames: Array, reading: Reading) -> Reading:
     return replace(reading, value_range=evident_range(frames))
 
 
-def as_input(source: Any, stacked: bool, reading: Reading = AS_STORED) -> Array:
-    """One input for a network: an image, or where `stacked`, N×H×W."""
-    if not stacked:
+def as_input(source: Any, params: Parameters, reading: Reading = AS_STORED) -> Array:
+    """One input for a network: an image, or where the parameters call for it, a stack or events."""
+    if params.TAKES_EVENTS and isinstance(source, np.ndarray) and source.dtype.names:
+        return np.array(source)
+    if not params.takes_stack:
         return as_image(source, reading)
     if isinstance(source, list | tuple) and all(np.ndim(item) >= 2 for item in source):
         return stack_images([as_image(item, reading) for item in source])

@@ -63,9 +63,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
     told = False
 
     def on_start(self, started: Any) -> None:
-        if not self.told and started.data["dispatcher"].py_func.__module__.startswith(
-            ("bridge.", "lava_procs.")
-        ):
+        if not self.told and started.data["dispatcher"].py_func.__module__.startswith(("bridge.", "lava_procs.")):
             self.told = True
             log.warning("compiling the kernels; this happens once, and later runs start at once")
 

@@ -66,9 +66,7 @@ def parameter(
 ) -> Any:
     """Declare a field. Its type is the default's; a default of None is a float found from the image."""
     kind = float if default is None else type(default)
-    return field(
-        default=default, metadata={"spec": Spec(kind, meaning, unit, within, choices, default is None)}
-    )
+    return field(default=default, metadata={"spec": Spec(kind, meaning, unit, within, choices, default is None)})
 
 
 @dataclass(frozen=True)
@@ -76,6 +74,7 @@ class Parameters:
     """Field defaults are the `tuned` preset; PAPER holds what the `paper` preset changes."""
 
     PAPER: ClassVar[Mapping[str, Any]] = {}
+    TAKES_EVENTS: ClassVar[bool] = False
 
     seed: int = parameter(0, "Seed of whatever is random in the network", within=(0, 2**32 - 1))
 

@@ -10,9 +10,13 @@ import_lava()
 # Each is imported on first use, so that one network does not pay for the others.
 _HOMES = {
     "EdgeDetector": "edges",
+    "CornerDetector": "corners",
+    "Segmenter": "segment",
+    "SymmetryDetector": "symmetry",
+    "RipplePond": "signature",
 }
 
-__all__ = ["EdgeDetector"]
+__all__ = ["CornerDetector", "EdgeDetector", "RipplePond", "Segmenter", "SymmetryDetector"]
 
 
 def __getattr__(name: str) -> Any:

@@ -53,9 +53,7 @@ class NetworkProcess(AbstractProcess):
         if shape is not None:
             shape = tuple(shape)
             self.blueprint.check_stimulus_shape(shape, self.params)
-        super().__init__(
-            name=name, params=self.params, held=held, lock_step=lock_step, any_size=shape is None
-        )
+        super().__init__(name=name, params=self.params, held=held, lock_step=lock_step, any_size=shape is None)
         if shape is None:  # how sv.Network keeps one runtime for frames of every size
             self.a_in = InPort(shape=PACKET_SHAPE)
             self.s_out = OutPort(shape=PACKET_SHAPE)
@@ -65,7 +63,7 @@ class NetworkProcess(AbstractProcess):
 
     def encode(self, image: Any) -> Array:
         """Run the front end: an image array becomes the stimulus that `a_in` takes."""
-        return self.blueprint.encode(as_input(image, self.params.takes_stack), self.params)
+        return self.blueprint.encode(as_input(image, self.params), self.params)
 
 
 class FusedModel(PyLoihiProcessModel):
@@ -92,7 +90,7 @@ class FusedModel(PyLoihiProcessModel):
         stimulus = arrived if held is None else held
         if not self.proc_params["lock_step"]:
             simulation = self._simulation(stimulus)
-            self.s_out.send(simulation.run(Probe()).outputs[simulation.output])
+            self.s_out.send(simulation.frame_output(simulation.run(Probe()).outputs))
             return
         spikes = next(self.frame, None)
         if spikes is None:

@@ -48,12 +48,8 @@ class SupervisedRuntime(Runtime):
     def _create_external_channels(self, proc: AbstractProcess, proc_builder: Any) -> None:
         super()._create_external_channels(proc, proc_builder)
         # Lava forgets these, and their threads would stay.
-        self._open_ports += [
-            p.external_pipe_csp_send_port for p in proc.in_ports.members if p.external_pipe_flag
-        ]
-        self._open_ports += [
-            p.external_pipe_csp_recv_port for p in proc.out_ports.members if p.external_pipe_flag
-        ]
+        self._open_ports += [p.external_pipe_csp_send_port for p in proc.in_ports.members if p.external_pipe_flag]
+        self._open_ports += [p.external_pipe_csp_recv_port for p in proc.out_ports.members if p.external_pipe_flag]
 
     def check(self) -> None:
         self._messaging_infrastructure.check()
@@ -84,9 +80,7 @@ class SupervisedRuntime(Runtime):
         try:
             if self._is_started and not self._is_running:
                 with suppress(RunError):
-                    for command, response in zip(
-                        self.runtime_to_service, self.service_to_runtime, strict=True
-                    ):
+                    for command, response in zip(self.runtime_to_service, self.service_to_runtime, strict=True):
                         command.send(MGMT_COMMAND.STOP)
                         self.next_message(response, time.monotonic() + GRACE_S)
         finally:

@@ -16,7 +16,6 @@ class Simulation(ABC, Generic[P]):
     """The network's neurons, starting from rest, with one stimulus."""
 
     stimulus_dtype: ClassVar[type]
-    output: ClassVar[str]  # the read-out that `s_out` carries in whole-frame mode
 
     def __init__(self, stimulus: Array, params: P) -> None:
         self.stimulus = stimulus
@@ -29,6 +28,10 @@ class Simulation(ABC, Generic[P]):
     @abstractmethod
     def run(self, probe: Probe) -> Activity:
         """The whole frame at once."""
+
+    def frame_output(self, outputs: Mapping[str, Array]) -> Array:
+        """What `s_out` carries in whole-frame mode."""
+        return next(iter(outputs.values()))
 
     @abstractmethod
     def lock_steps(self) -> Iterator[Array]:
@@ -43,9 +46,7 @@ def record_steps(steps: Iterable[Step], probe: Probe) -> tuple[dict[str, Spikes]
         for layer, active in sent.items() if probe.spikes else ():
             spikes.setdefault(layer, []).append(Spikes.at_step(step, active))
         for layer, neurons in probe.traces.items():
-            if (
-                layer in potentials and neurons.max() < potentials[layer].size
-            ):  # a perturbed layer may be smaller
+            if layer in potentials and neurons.max() < potentials[layer].size:  # a perturbed layer may be smaller
                 traces.setdefault(layer, []).append(potentials[layer].flat[neurons])
     return (
         {layer: Spikes.joined(parts) for layer, parts in spikes.items()},

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 from bridge.errors import BackendError, InputError, ParameterError, RunError, SpikevisionError
 
 if TYPE_CHECKING:
-    from spikevision.api import detect_edges
+    from spikevision.api import detect_corners, detect_edges, ripple_signature, segment, symmetry_density
     from spikevision.crosschecking import crosscheck
     from spikevision.network import Network
+    from spikevision.recognition import recognize
     from spikevision.storage import load
 
 __version__ = "0.1.0"
@@ -21,14 +22,20 @@ __all__ = [
     "RunError",
     "SpikevisionError",
     "crosscheck",
+    "detect_corners",
     "detect_edges",
     "load",
+    "recognize",
+    "ripple_signature",
+    "segment",
+    "symmetry_density",
 ]
 
 # Imported on first use, so that `spikevision --help` needs no NumPy.
 _HOMES = {
     "Network": "spikevision.network",
     "crosscheck": "spikevision.crosschecking",
+    "recognize": "spikevision.recognition",
     "load": "spikevision.storage",
 }
 

@@ -6,7 +6,14 @@ and the network's parameters. Each starts and stops a runtime, so use `Network` 
 
 from typing import Any
 
+import numpy as np
+
+from bridge.corners.blueprint import CornerResult
 from bridge.edges.blueprint import EdgeResult
+from bridge.images import holds_frames
+from bridge.segment.blueprint import SegmentResult
+from bridge.signature.blueprint import SignatureResult
+from bridge.symmetry.blueprint import SymmetryResult
 from spikevision.network import Network
 
 
@@ -18,4 +25,31 @@ def _run_once(name: str, image: Any, options: dict[str, Any]) -> Any:
 def detect_edges(image: Any, **options: Any) -> EdgeResult:
     """Edges: `.strength` is H×W output spike counts, high on edges."""
     result: EdgeResult = _run_once("edges", image, options)
+    return result
+
+
+def detect_corners(image: Any, **options: Any) -> CornerResult:
+    """Corners and segment ends: `.points` is N×2 (row, column), strongest first, with `.votes` and `.kinds`."""
+    result: CornerResult = _run_once("corners", image, options)
+    return result
+
+
+def segment(image: Any, **options: Any) -> SegmentResult:
+    """Objects: `.labels` is H×W integers, 0 on the background, with `.count`, `.steps` and `.settled`."""
+    result: SegmentResult = _run_once("segment", image, options)
+    return result
+
+
+def symmetry_density(image: Any, **options: Any) -> SymmetryResult:
+    """Mirror symmetry: `.density` is H×W, and `.axes` the strongest axes. With `sets`, pass two images."""
+    result: SymmetryResult = _run_once("symmetry", image, options)
+    return result
+
+
+def ripple_signature(image: Any, **options: Any) -> SignatureResult:
+    """The Ripple Pond's `.pattern`, discs × steps. A sequence of frames gets the asynchronous shutter."""
+    listed = isinstance(image, list | tuple) and any(np.ndim(item) != 1 for item in image)
+    if (listed or holds_frames(getattr(image, "shape", ()))) and options.get("geometry", "disc") == "disc":
+        options.setdefault("shutter", "asynchronous")
+    result: SignatureResult = _run_once("signature", image, options)
     return result

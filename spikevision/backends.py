@@ -10,6 +10,7 @@ from bridge.errors import InputError
 from bridge.parameters import Parameters, check_name
 from bridge.sizing import largest_side
 from spikevision.catalogue import Entry
+from spikevision.crop import plane_of
 
 MEMORY_LIMIT_BYTES = 4 * 10**9
 # Peak memory of Brian2's NumPy target, temporaries included, rounded up.
@@ -24,6 +25,9 @@ class Backend(ABC):
 
     def admit(self, image: Array) -> None:  # noqa: B027
         """Refuse an image that this backend cannot hold."""
+
+    def crosscheck_side(self) -> int:
+        return self.entry.blueprint.crosscheck_side(self.params)
 
     @abstractmethod
     def run(self, stimulus: Array, probe: Probe) -> Activity: ...
@@ -65,7 +69,7 @@ class Brian2(Backend):
             neurons, synapses = self.entry.blueprint.brian2_size(shape, self.params)
             return neurons * BRIAN2_NEURON_BYTES + synapses * BRIAN2_SYNAPSE_BYTES
 
-        plane = image.shape[1:] if self.params.takes_stack else image.shape[:2]
+        plane = plane_of(image, self.params.takes_stack)
         refuse_above_limit("brian2", bytes_for(*plane), lambda side: bytes_for(side, side))
 
     def run(self, stimulus: Array, probe: Probe) -> Activity:

@@ -5,8 +5,12 @@ from importlib import import_module
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
+from bridge.corners.parameters import CornerParameters
 from bridge.edges.parameters import EdgeParameters
 from bridge.parameters import Parameters, check_name
+from bridge.segment.parameters import SegmentParameters
+from bridge.signature.parameters import SignatureParameters
+from bridge.symmetry.parameters import SymmetryParameters
 
 if TYPE_CHECKING:
     from bridge.blueprint import Blueprint
@@ -28,14 +32,14 @@ class Entry:
         return blueprint
 
 
-NETWORKS = {
-    entry.name: entry
-    for entry in (
-        Entry(
-            "edges", EdgeParameters, "Find edges, with Gabor-type filters and spiking neurons.", "astronaut"
-        ),
-    )
-}
+_ENTRIES = (
+    Entry("edges", EdgeParameters, "Find edges, with Gabor-type filters.", "astronaut"),
+    Entry("corners", CornerParameters, "Find corners and segment ends, with a 3D Hough transform.", "camera"),
+    Entry("segment", SegmentParameters, "Label objects, by synchrony.", "coins"),
+    Entry("symmetry", SymmetryParameters, "Map mirror symmetry, from coincident delays.", "face"),
+    Entry("signature", SignatureParameters, "Turn an image into a Ripple Pond temporal pattern.", "horse"),
+)
+NETWORKS = {entry.name: entry for entry in _ENTRIES}
 BACKENDS = ("lava", "brian2")
 
 

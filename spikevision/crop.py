@@ -3,10 +3,15 @@
 import numpy as np
 from scipy import ndimage
 
-from bridge.activity import Array
+from bridge.activity import Array, Shape
 from bridge.colour import grey
 
 Window = tuple[int, int, int, int]  # top, left, height, width
+
+
+def plane_of(image: Array, stacked: bool) -> Shape:
+    """Height and width. A stream of events has none."""
+    return (0, 0) if image.dtype.names else image.shape[1:] if stacked else image.shape[:2]
 
 
 def cut(image: Array, window: Window, stacked: bool) -> Array:

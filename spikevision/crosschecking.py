@@ -1,7 +1,6 @@
 """Run one network on two backends and compare them spike for spike."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import closing
 from dataclasses import asdict, dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -12,12 +11,11 @@ import numpy as np
 from bridge.activity import Activity, Array, Probe, Spikes
 from bridge.comparison import LayerComparison, Tolerance, compare_layers, objections
 from bridge.errors import ParameterError
-from bridge.images import Reading
 from bridge.notes import collecting, tell
 from bridge.parameters import DEFAULT_PRESET
-from spikevision.backends import open_backend
 from spikevision.catalogue import look_up
-from spikevision.crop import Window, active_window, cut
+from spikevision.crop import Window, active_window, cut, plane_of
+from spikevision.network import Network
 from spikevision.reading import read_input
 
 TRACES_A_LAYER = 8
@@ -44,9 +42,7 @@ class CrossCheck:
     @property
     def first_divergence(self) -> tuple[int, str, int] | None:
         """Step, layer and neuron."""
-        found = [
-            (at[0], name, at[1]) for name, layer in self.layers.items() if (at := layer.first_divergence)
-        ]
+        found = [(at[0], name, at[1]) for name, layer in self.layers.items() if (at := layer.first_divergence)]
         return min(found, key=lambda divergence: divergence[0], default=None)
 
     @property
@@ -79,13 +75,9 @@ class CrossCheck:
         lines = [f"{'layer':<18}{first:>12}{second:>12}{'mismatches':>12}{'voltage error':>15}"]
         for name, layer in self.layers.items():
             error = "-" if layer.voltage_error is None else f"{layer.voltage_error:.2g}"
-            lines.append(
-                f"{name:<18}{layer.spikes[0]:>12,}{layer.spikes[1]:>12,}{layer.mismatches:>12,}{error:>15}"
-            )
+            lines.append(f"{name:<18}{layer.spikes[0]:>12,}{layer.spikes[1]:>12,}{layer.mismatches:>12,}{error:>15}")
         where = self.first_divergence
-        lines.append(
-            "first divergence: " + ("step {}, layer {}, neuron {}".format(*where) if where else "none")
-        )
+        lines.append("first divergence: " + ("step {}, layer {}, neuron {}".format(*where) if where else "none"))
         lines.append(f"tolerance: {self.tolerance}")
         verdict = "agree" if self.agree else "DO NOT AGREE: " + "; ".join(self.objections)
         return "\n".join([*lines, f"{self.network}: {first} and {second} {verdict}"])
@@ -116,32 +108,31 @@ def crosscheck(
     names = [name.strip() for name in (backends.split(",") if isinstance(backends, str) else backends)]
     if len(names) != 2 or (names[0] == names[1] and not perturb):
         raise ParameterError(f"a cross-check needs two different backends; got {','.join(names)}")
-    params = entry.parameters.from_preset(preset, **parameters)
-    perturbed = entry.parameters.from_preset(preset, **{**parameters, **(perturb or {})})
-    if perturbed.takes_stack != params.takes_stack:
+    options = {"preset": preset, "value_range": value_range, "bands": bands, **parameters}
+    entry.parameters.from_preset(preset, **(perturb or {}))  # only parameters can be perturbed
+    first = Network(network, backend=names[0], **options)
+    second = Network(network, backend=names[1], **{**options, **(perturb or {})})
+    blueprint, params = entry.blueprint, first._params
+    if second._params.takes_stack != params.takes_stack:
         raise ParameterError("a perturbation may not change what kind of input the network takes")
-    first, second = open_backend(names[0], entry, params), open_backend(names[1], entry, perturbed)
-    blueprint = entry.blueprint
 
-    image = read_input(image, params, Reading(value_range, bands))
-    side = min(blueprint.crosscheck_side(params), blueprint.crosscheck_side(perturbed))
+    image = read_input(image, params, first._reading)
+    side = min(run._backend.crosscheck_side() for run in (first, second))
     crop = None
-    if max(image.shape[1:] if params.takes_stack else image.shape[:2]) > side:
+    if max(plane_of(image, params.takes_stack)) > side:
         crop = active_window(image, side, params.takes_stack)
         image = cut(image, crop, params.takes_stack)
-        tell("checking the most active {2}×{3} crop, at row {0}, column {1}, to suit Brian2".format(*crop))
+        tell("the image is large, so its most active {2}×{3} crop is checked, at row {0}, column {1}".format(*crop))
 
-    first.admit(image)
-    second.admit(image)
-    stimulus = blueprint.encode(image, params)
-    with closing(first):
-        scouted = first.run(stimulus, Probe(spikes=True))
+    first._backend.admit(image)
+    second._backend.admit(image)
+    with first:
+        stimulus = first._encode(image)
+        scouted = first._backend.run(stimulus, Probe(spikes=True))
         probe = Probe(spikes=True, traces={name: _sample(spikes) for name, spikes in scouted.spikes.items()})
-        one = first.run(stimulus, probe)
-    with collecting():
-        stimulus = blueprint.encode(image, perturbed)
-    with closing(second):
-        other = second.run(stimulus, probe)
+        one = first._backend.run(stimulus, probe)
+    with second, collecting():
+        other = second._backend.run(second._encode(image), probe)
 
     tolerance = blueprint.tolerance(params)
     return CrossCheck(

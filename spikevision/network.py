@@ -42,6 +42,8 @@ class Network:
         self._reading = Reading(value_range, bands)
         self._backend = open_backend(backend, entry, self._params)
         self._blueprint = entry.blueprint
+        feeder = self._blueprint.feeder(self._params)
+        self._feeder = Network(feeder[0], preset=feeder[1], backend=backend) if feeder else None
         self._probe = Probe(spikes=bool(record))
         self._origin: dict[str, Any] = {"network": name, "backend": backend, "preset": preset}
         self._one_at_a_time = threading.Lock()
@@ -55,9 +57,14 @@ class Network:
             return map(self._run, read_inputs(Path(frames), self._params, self._reading))
         return map(self, frames)
 
+    def _encode(self, image: Array) -> Array:
+        if self._feeder is None or image.dtype == bool:
+            return self._blueprint.encode(image, self._params)
+        return self._blueprint.encode_fed(image, self._feeder._run(image), self._params)
+
     def _run(self, image: Array) -> Any:
         self._backend.admit(image)
-        stimulus = self._blueprint.encode(image, self._params)
+        stimulus = self._encode(image)
         with self._one_at_a_time:
             activity = self._backend.run(stimulus, self._probe)
         return replace(
@@ -70,6 +77,8 @@ class Network:
 
     def close(self) -> None:
         self._backend.close()
+        if self._feeder:
+            self._feeder.close()
 
     def __enter__(self) -> "Network":
         return self

@@ -55,9 +55,7 @@ def save(result: Result, path: Path, stamp: Mapping[str, str] | None = None) -> 
     if stamp:
         arrays["stamp"] = json.dumps(dict(stamp))
     for layer, spikes in result.spikes.items():
-        arrays |= {
-            f"spikes/{layer}/{name}": array for name, array in vars(spikes).items() if array is not None
-        }
+        arrays |= {f"spikes/{layer}/{name}": array for name, array in vars(spikes).items() if array is not None}
     # As numpy.savez_compressed, but at the quickest level: a fifth of the time, for slightly larger files.
     with (
         atomically(path) as file,
@@ -90,9 +88,7 @@ def _restore(stored: Mapping[str, Any]) -> Result:
     if "format_version" not in stored:
         raise InputError("it is not a spikevision result")
     if (version := int(stored["format_version"])) > FORMAT_VERSION:
-        raise InputError(
-            f"it has format {version}, and this spikevision reads up to {FORMAT_VERSION}; upgrade it"
-        )
+        raise InputError(f"it has format {version}, and this spikevision reads up to {FORMAT_VERSION}; upgrade it")
     kind = look_up(stored["network"].item()).blueprint.result
     fields = {name: stored[name] for name in (*_ORIGIN, *kind.own_fields())}
     layers: dict[str, dict[str, Any]] = {}

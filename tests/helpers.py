@@ -73,9 +73,7 @@ def resources():
         "children": len(me.children(recursive=True)),
         "descriptors": me.num_fds(),
         "threads": threading.active_count(),
-        "shared mappings": sum(
-            " rw-s " in line for line in Path(f"/proc/{os.getpid()}/maps").read_text().splitlines()
-        ),
+        "shared mappings": sum(" rw-s " in line for line in Path(f"/proc/{os.getpid()}/maps").read_text().splitlines()),
     }
 
 

@@ -36,10 +36,7 @@ def test_a_rerun_redoes_only_what_changed(capfd, tmp_path):
     tiles = write_tiles(tmp_path / "in", 2)
 
     def skipped(*options):
-        return [
-            record["skipped"]
-            for record in cli(capfd, "edges", tiles, "-o", tiles, "--json", *options).records
-        ]
+        return [record["skipped"] for record in cli(capfd, "edges", tiles, "-o", tiles, "--json", *options).records]
 
     assert skipped("--no-figure") == [False, False]
     assert skipped() == [False, False]  # the figures were missing
@@ -59,9 +56,7 @@ def test_inputs_with_one_stem_keep_their_own_results(capfd, tmp_path, rng, toget
         Image.fromarray(rng.integers(0, 256, (12, 12), np.uint8)).save(path)
 
     def outputs(*groups):
-        runs = [
-            cli(capfd, "edges", *group, "-o", tmp_path / "out", "--json", "--no-figure") for group in groups
-        ]
+        runs = [cli(capfd, "edges", *group, "-o", tmp_path / "out", "--json", "--no-figure") for group in groups]
         return [record["output"] for run in runs for record in run.records]
 
     first = outputs(paths) if together else outputs(*([path] for path in paths))
@@ -115,9 +110,7 @@ def test_a_scheduler_survives_a_killed_worker(tmp_path, many):
 
     tiles, expected = many
     out = tmp_path / "out"
-    with LocalCluster(
-        n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
-    ) as cluster:
+    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address="127.0.0.1:0") as cluster:
         arguments = ["edges", tiles, "-o", out, "--no-figure", "--scheduler", cluster.scheduler_address]
         with subprocess.Popen([*COMMAND, *arguments], stdout=subprocess.DEVNULL) as run:
             workers = [psutil.Process(nanny.pid) for nanny in cluster.workers.values()]

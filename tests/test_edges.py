@@ -35,9 +35,7 @@ def test_uniform_grey_is_silent(preset, neuron):
 def test_response_rises_with_contrast_in_every_direction_and_polarity(preset):
     with sv.Network("edges", preset=preset) as network:
         for angle in np.arange(16) * np.pi / 8:
-            responses = [
-                network(step_edge(angle, c)).strength[15:26, 15:26].sum() for c in (0.15, 0.3, 0.6, 1)
-            ]
+            responses = [network(step_edge(angle, c)).strength[15:26, 15:26].sum() for c in (0.15, 0.3, 0.6, 1)]
             assert 0 < responses[0] < responses[1] < responses[2] < responses[3]
 
 
@@ -71,9 +69,9 @@ def test_hodgkin_huxley_matches_an_adaptive_solver():
         return state[0] - 40
 
     upstroke.direction = 1
-    expected_ms = integrate.solve_ivp(
-        slope, (0, 50), [0, 0.0529, 0.5961, 0.3177], events=upstroke, rtol=1e-8
-    ).t_events[0]
+    expected_ms = integrate.solve_ivp(slope, (0, 50), [0, 0.0529, 0.5961, 0.3177], events=upstroke, rtol=1e-8).t_events[
+        0
+    ]
     image = np.zeros((8, 1))
     image[4:] = 30 / 375  # filter A's drive at row 3 is then twice the threshold
     spikes = sv.detect_edges(image, preset="paper", neuron="hodgkin_huxley", record=True).spikes["filters"]

@@ -212,9 +212,7 @@ def test_sequences_run_frame_by_frame(tmp_path, photo, form):
     elif form == "npy":
         npy(np.stack)(path, frames)
     else:
-        Image.fromarray(frames[0]).save(
-            path, form, save_all=True, append_images=map(Image.fromarray, frames[1:])
-        )
+        Image.fromarray(frames[0]).save(path, form, save_all=True, append_images=map(Image.fromarray, frames[1:]))
     with sv.Network("edges") as network:
         for streamed, frame in zip(network.stream(path), frames, strict=True):
             assert np.array_equal(streamed.strength, network(frame).strength)

@@ -102,15 +102,11 @@ def test_resources_stay_flat_over_many_frames_and_networks(photo, nothing_left):
 def test_a_signal_ends_the_command_and_its_actors(tmp_path, rng, number, status, cause):
     Image.fromarray(rng.integers(0, 256, (1500, 1500), np.uint8)).save(tmp_path / "slow.bmp")
     arguments = ["edges", tmp_path / "slow.bmp", "-o", tmp_path / "out", "--set", "neuron=hodgkin_huxley"]
-    with subprocess.Popen(
-        [*COMMAND, *arguments], stderr=subprocess.PIPE, text=True, start_new_session=True
-    ) as run:
+    with subprocess.Popen([*COMMAND, *arguments], stderr=subprocess.PIPE, text=True, start_new_session=True) as run:
         try:
             wait_until(lambda: any(c.cpu_times().user > 0.2 for c in psutil.Process(run.pid).children()))
             actors = psutil.Process(run.pid).children()
-            (os.killpg if number == signal.SIGINT else os.kill)(
-                run.pid, number
-            )  # a terminal signals the group
+            (os.killpg if number == signal.SIGINT else os.kill)(run.pid, number)  # a terminal signals the group
             error = run.communicate(timeout=30)[1]
         finally:
             run.kill()

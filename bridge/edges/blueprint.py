@@ -11,9 +11,7 @@ from bridge.edges.parameters import EdgeParameters
 from bridge.edges.wiring import filter_bank
 from bridge.result import Result
 
-ROUNDING = Tolerance(
-    0.9999, 0, 1e-6, "float64 sums in another order can tip a potential that lies on the threshold"
-)
+ROUNDING = Tolerance(0.9999, 0, 1e-6, "float64 sums in another order can tip a potential that lies on the threshold")
 SPIKE_TIMING = Tolerance(
     0.9999, 1, 1e-3, "the sodium upstroke amplifies rounding, so a spike may fall one 0.05 ms step away"
 )

@@ -48,15 +48,11 @@ class EdgeParameters(Parameters):
         if self.directions % 2:
             raise ParameterError(f"directions must be even, to cover both polarities; got {self.directions}")
         if abs(self.tau_synapse_ms - self.tau_membrane_ms) < 0.01:
-            raise ParameterError(
-                "tau_synapse_ms must differ from tau_membrane_ms: the closed form divides by it"
-            )
+            raise ParameterError("tau_synapse_ms must differ from tau_membrane_ms: the closed form divides by it")
         filters = 3 * (6 if self.filters == "paper" else self.directions)
         at_once = filters // 2 if self.filters == "gaussian" and self.combine == "sum" else filters
         if self.surround and at_once * self.surround_area > MAX_SURROUND_SPIKES:
-            raise ParameterError(
-                f"surround_radius_px {self.surround_radius_px} is too large for {filters} filters"
-            )
+            raise ParameterError(f"surround_radius_px {self.surround_radius_px} is too large for {filters} filters")
 
     @property
     def dt_ms(self) -> float:

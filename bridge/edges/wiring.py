@@ -56,8 +56,6 @@ def filter_bank(params: EdgeParameters, channels: int) -> list[Filter]:
     for channel in range(channels):
         sigma_px = params.colour_sigma_px if channel else params.sigma_px
         gain_mv = params.gain_mv * (params.colour_gain if channel else 1)
-        kernels = (
-            paper_kernels() if params.filters == "paper" else gaussian_kernels(sigma_px, params.directions)
-        )
+        kernels = paper_kernels() if params.filters == "paper" else gaussian_kernels(sigma_px, params.directions)
         bank += [Filter(channel, gain_mv * kernel) for kernel in kernels]
     return bank

@@ -80,9 +80,7 @@ def count_hits(ridges: Array, gt_file: Path, thresholds: Array) -> Array:
         if boundary.shape != ridges.shape:
             raise ValueError(f"{gt_file.stem}: shape {ridges.shape}, expected {boundary.shape}")
         truth = KDTree(np.argwhere(boundary))
-        pairs = truth.sparse_distance_matrix(
-            points, TOLERANCE * np.hypot(*ridges.shape), output_type="ndarray"
-        )
+        pairs = truth.sparse_distance_matrix(points, TOLERANCE * np.hypot(*ridges.shape), output_type="ndarray")
         pairs = pairs[np.lexsort((pairs["j"], pairs["i"], pairs["v"]))]
         for row, keep in enumerate(kept):
             live = keep[pairs["j"]]
@@ -113,8 +111,6 @@ def score(maps: dict[str, Array], truth_folder: Path) -> tuple[float, float]:
     if pooled.size == 0:
         return 0.0, 0.0
     thresholds = np.quantile(pooled, 1 - np.geomspace(1, 0.01, N_THRESHOLDS))
-    counts = np.stack(
-        for_each(lambda name: count_hits(ridges[name], truth_folder / f"{name}.mat", thresholds))
-    )
+    counts = np.stack(for_each(lambda name: count_hits(ridges[name], truth_folder / f"{name}.mat", thresholds)))
     best = counts[np.arange(len(counts)), f_measure(counts).argmax(axis=1)]
     return float(f_measure(counts.sum(axis=0)).max()), float(f_measure(best.sum(axis=0)))

@@ -140,9 +140,7 @@ def _step_hodgkin_huxley(neuron: Neuron, state: Array, drive: Array, words: Arra
 
 
 @kernel
-def integrate(
-    neuron: Neuron, state: Array, ex: Array, inh: Array, words: Array, first: int, stop: int
-) -> None:
+def integrate(neuron: Neuron, state: Array, ex: Array, inh: Array, words: Array, first: int, stop: int) -> None:
     """Take steps `first` to `stop` of a word, marking each spike in that step's byte."""
     for step in range(first, stop):
         mark = 1 << (8 * step)
@@ -203,9 +201,7 @@ def _mix(weights: Array, terms: Array, drive: Array) -> None:
 
 
 @kernel
-def _awake_neurons(
-    neuron: Neuron, bank: Bank, terms: Array, lobes: Array, drives: Array, places: Array
-) -> int:
+def _awake_neurons(neuron: Neuron, bank: Bank, terms: Array, lobes: Array, drives: Array, places: Array) -> int:
     """List the row's filter neurons that may fire: their drives, and filter << 32 | column."""
     count = np.uint64(0)
     ex, inh, awake_ex, awake_inh = lobes[0], lobes[1], drives[0], drives[1]
@@ -224,9 +220,7 @@ def _awake_neurons(
 
 
 @kernel
-def _fire_filters(
-    neuron: Neuron, drives: Array, places: Array, steps: int, trains: Array, apart: bool
-) -> None:
+def _fire_filters(neuron: Neuron, drives: Array, places: Array, steps: int, trains: Array, apart: bool) -> None:
     """Simulate the listed neurons into words × filters × columns; unless `apart`, all add into filter 0."""
     state, words = np.empty((N + 1, BLOCK)), np.empty(BLOCK, np.int64)
     targets = np.empty(BLOCK, np.uint64)
@@ -342,8 +336,6 @@ def run_rows(
                 integrate(neuron, state, no_drive, no_drive, words, step, step + 1)
                 deliver(neuron, pooling, state, pooled[word], around[step & 1], step)
             for x in range(width):
-                counts[x] += (np.uint64(words[x]) * np.uint64(0x0101010101010101)) >> np.uint64(
-                    56
-                )  # byte sum
+                counts[x] += (np.uint64(words[x]) * np.uint64(0x0101010101010101)) >> np.uint64(56)  # byte sum
             if recorded.size:
                 _record(words, recorded[word, filters, output_row])

@@ -33,14 +33,11 @@ def _neuron(params: EdgeParameters) -> kernels.Neuron:
 def _window_sums(counts: Array, radius: int) -> Array:
     side = 2 * radius + 1
     total = np.pad(counts, (radius + 1, radius)).cumsum(0).cumsum(1)
-    return np.asarray(
-        total[side:, side:] - total[:-side, side:] - total[side:, :-side] + total[:-side, :-side]
-    )
+    return np.asarray(total[side:, side:] - total[:-side, side:] - total[side:, :-side] + total[:-side, :-side])
 
 
 class EdgeSimulation(Simulation[EdgeParameters]):
     stimulus_dtype = np.float32
-    output = "strength"
 
     def __init__(self, stimulus: Array, params: EdgeParameters) -> None:
         self.shape = stimulus.shape[-2:]
@@ -84,9 +81,7 @@ class EdgeSimulation(Simulation[EdgeParameters]):
         (height, width), bank, neuron = self.shape, self.bank, self.neuron
         terms = np.empty((height, len(bank.channel), width))
         for row in range(height):
-            kernels.filter_row(
-                self.stimulus, row, bank, terms[row], np.empty(width + bank.vertical.shape[1] - 1)
-            )
+            kernels.filter_row(self.stimulus, row, bank, terms[row], np.empty(width + bank.vertical.shape[1] - 1))
         ex, inh = (np.einsum("ft,ytx->fyx", mix, terms).ravel() for mix in (bank.excitation, bank.inhibition))
         pixels = height * width
         filters, output = np.empty((kernels.N + 1, len(ex))), np.empty((kernels.N + 1, pixels))

@@ -54,9 +54,7 @@ def _connect(stack: ExitStack, workers: int, scheduler: str | None) -> Any:
         try:
             return stack.enter_context(distributed.Client(scheduler, timeout=CONNECT_S, set_as_default=False))
         except (OSError, ValueError) as error:
-            raise BackendError(
-                f"cannot reach the Dask scheduler at {scheduler}: {one_line(error)}"
-            ) from error
+            raise BackendError(f"cannot reach the Dask scheduler at {scheduler}: {one_line(error)}") from error
     stack.enter_context(dask.config.set(LOCAL_SETTINGS))
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     cluster = distributed.LocalCluster(
@@ -95,14 +93,11 @@ def run_on_cluster(
     batch = uuid.uuid4().hex
     threads = None if scheduler else max(1, thread_count() // workers)
     # A worker has its own working directory.
-    job = replace(
-        job, folder=job.folder.absolute(), companions=tuple(path.absolute() for path in job.companions)
-    )
+    job = replace(job, folder=job.folder.absolute(), companions=tuple(path.absolute() for path in job.companions))
     with ExitStack() as stack:
         client = _connect(stack, min(workers, len(tasks), 4 * (os.cpu_count() or 1)), scheduler)
         futures = (
-            client.submit(_process, batch, job, threads, path.absolute(), stem, pure=False)
-            for path, stem in tasks
+            client.submit(_process, batch, job, threads, path.absolute(), stem, pure=False) for path, stem in tasks
         )
         pending = deque(islice(futures, TASKS_AHEAD))
         try:

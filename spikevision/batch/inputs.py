@@ -41,9 +41,7 @@ def images_in(folder: Path) -> Iterator[Path]:
             else:
                 passed_over.append(name)
     if passed_over:
-        tell(
-            f"{folder}: passed over {len(passed_over)} file(s) that are not images, such as {passed_over[0]}"
-        )
+        tell(f"{folder}: passed over {len(passed_over)} file(s) that are not images, such as {passed_over[0]}")
 
 
 def expand(inputs: Sequence[Path]) -> list[Path]:

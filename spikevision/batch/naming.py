@@ -37,9 +37,7 @@ def frame_stem(stem: str, index: int) -> str:
 
 
 def _stored_stamp(folder: Path, stem: str, network: str) -> dict[str, str]:
-    return stamp_of(folder / f"{stem}.{network}.npz") or stamp_of(
-        folder / f"{frame_stem(stem, 0)}.{network}.npz"
-    )
+    return stamp_of(folder / f"{stem}.{network}.npz") or stamp_of(folder / f"{frame_stem(stem, 0)}.{network}.npz")
 
 
 def output_stems(files: Sequence[Path], folder: Path, network: str) -> dict[Path, str]:

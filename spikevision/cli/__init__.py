@@ -13,16 +13,15 @@ from bridge.errors import SpikevisionError, one_line
 from bridge.notes import log
 from spikevision import __version__
 from spikevision.catalogue import NETWORKS
-from spikevision.cli import crosscheck, demo, run
+from spikevision.cli import crosscheck, demo, recognize, run
 from spikevision.cli.output import say
 
-app = typer.Typer(
-    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
-)
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 app.command()(demo.demo)
 for _entry in NETWORKS.values():
     app.command(_entry.name, help=_entry.purpose, epilog=run.parameter_help(_entry))(run.command_for(_entry))
 app.command()(crosscheck.crosscheck)
+app.command()(recognize.recognize)
 
 
 def _print_version(wanted: bool) -> None:
@@ -33,9 +32,7 @@ def _print_version(wanted: bool) -> None:
 
 @app.callback()
 def _overview(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
-    ] = False,
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Show the version.")] = False,
 ) -> None:
     """Spiking vision networks in Lava, checked spike for spike against Brian2."""
 

@@ -20,9 +20,7 @@ Preset = Annotated[str, Option(metavar="P", help="tuned or paper.")]
 Settings = Annotated[list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a parameter.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON object a line.")]
 Range = Annotated[str | None, Option("--range", metavar="LOW,HIGH", help="The values of black and white.")]
-Bands = Annotated[
-    str | None, Option(metavar="R,G,B", help="One or three bands of a many-band image, from 1.")
-]
+Bands = Annotated[str | None, Option(metavar="R,G,B", help="One or three bands of a many-band image, from 1.")]
 Companions = Annotated[
     list[Path] | None,
     Option("--with", metavar="FILE", help="A further set, scene or frame after each input.", readable=False),

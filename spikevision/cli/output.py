@@ -5,6 +5,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
 
 from spikevision.text import printable
@@ -14,6 +15,10 @@ LOG_PROGRESS_EVERY_S = 5
 
 def say(message: str) -> None:
     print(f"spikevision: {printable(message)}", file=sys.stderr, flush=True)
+
+
+def describe_failure(path: Path, cause: str) -> str:
+    return cause if path.name in cause else f"{path}: {cause}"
 
 
 def report(as_json: bool, record: Mapping[str, Any], text: str) -> None:
@@ -30,9 +35,7 @@ def progress(what: str, total: int) -> Iterator[Callable[[], None]]:
 
         columns = (*Progress.get_default_columns(), MofNCompleteColumn())
         # No refresh thread: it could hold the console's lock while Lava forks.
-        bar = Progress(
-            *columns, console=Console(stderr=True), auto_refresh=False, redirect_stdout=sys.stdout.isatty()
-        )
+        bar = Progress(*columns, console=Console(stderr=True), auto_refresh=False, redirect_stdout=sys.stdout.isatty())
         with bar:
             task = bar.add_task(what, total=total)
             yield lambda: bar.update(task, advance=1, refresh=True)

@@ -11,7 +11,7 @@ from bridge.errors import ParameterError
 from bridge.parameters import DEFAULT_PRESET
 from spikevision.catalogue import Entry
 from spikevision.cli import options
-from spikevision.cli.output import progress, report, say
+from spikevision.cli.output import describe_failure, progress, report, say
 from spikevision.text import printable
 
 if TYPE_CHECKING:
@@ -58,13 +58,7 @@ def _report(job: "Job", path: Path, outcome: "Outcome", as_json: bool) -> None:
     report(as_json, {**record, **details, **outcome.summary}, printable(text))
 
 
-def describe_failure(path: Path, cause: str) -> str:
-    return cause if path.name in cause else f"{path}: {cause}"
-
-
-def run_batch(
-    job: "Job", inputs: list[Path], as_json: bool, workers: int = 1, scheduler: str | None = None
-) -> int:
+def run_batch(job: "Job", inputs: list[Path], as_json: bool, workers: int = 1, scheduler: str | None = None) -> int:
     """Run every input, report each in the order given, and return the exit status."""
     from spikevision.batch.cluster import run_on_cluster
     from spikevision.batch.inputs import expand
@@ -94,9 +88,7 @@ def run_batch(
         return outcomes[stems[files[0]]].status
     failures = [describe_failure(path, cause) for path, stem in tasks if (cause := outcomes[stem].error)]
     skipped = sum(outcome.skipped for outcome in outcomes.values())
-    say(
-        f"{len(tasks) - len(failures) - skipped} done, {skipped} skipped as already done, {len(failures)} failed"
-    )
+    say(f"{len(tasks) - len(failures) - skipped} done, {skipped} skipped as already done, {len(failures)} failed")
     for failure in failures:
         say(f"failed: {failure}")
     return 1 if failures else 0
@@ -113,9 +105,7 @@ def command_for(entry: Entry) -> Callable[..., None]:
         no_figure: Annotated[bool, Option("--no-figure", help="Skip the picture.")] = False,
         as_json: options.Json = False,
         workers: Annotated[int, Option(metavar="N", help="Worker processes, on a local Dask cluster.")] = 1,
-        scheduler: Annotated[
-            str | None, Option(metavar="ADDRESS", help="An existing Dask scheduler.")
-        ] = None,
+        scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="An existing Dask scheduler.")] = None,
         value_range: options.Range = None,
         bands: options.Bands = None,
         companions: options.Companions = None,

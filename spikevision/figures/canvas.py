@@ -37,9 +37,7 @@ def thinned(spikes: Spikes) -> Spikes:
 def save_figure(figure: Figure, path: Path, stamp: str = "") -> None:
     with atomically(path) as file, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a file name in a script that the font lacks
-        figure.savefig(
-            file, format="png", dpi=DPI, metadata={"Comment": stamp}, pil_kwargs={"compress_level": 1}
-        )
+        figure.savefig(file, format="png", dpi=DPI, metadata={"Comment": stamp}, pil_kwargs={"compress_level": 1})
 
 
 def figure_stamp(path: Path) -> str:

@@ -12,20 +12,21 @@ from bridge.activity import Array
 from bridge.errors import InputError
 from bridge.images import AS_STORED, Reading, as_image, as_input, check_size, stack_images
 from bridge.parameters import Parameters
-from spikevision.reading.files import read_frames
+from spikevision.reading.files import read_events, read_frames
 
 
 def _only(images: Iterator[Array], path: Path) -> Array:
     first, *more = islice(images, 2)
     if more:
-        raise InputError(
-            f"{path.name} holds several frames; Network.stream and the network commands run them all"
-        )
+        raise InputError(f"{path.name} holds several frames; Network.stream and the network commands run them all")
     return first
 
 
 def read_inputs(path: Path, params: Parameters, reading: Reading = AS_STORED) -> Iterator[Array]:
     """A file's inputs, one at a time: each frame, or for a network that takes a stack, all as one."""
+    if params.TAKES_EVENTS and (events := read_events(path)) is not None:
+        yield events
+        return
     if not params.takes_stack:
         yield from read_frames(path, reading)
         return
@@ -48,16 +49,12 @@ def read_input(source: Any, params: Parameters, reading: Reading = AS_STORED) ->
                 frame
                 for item in source
                 for frame in (
-                    read_frames(Path(item), reading)
-                    if isinstance(item, str | PathLike)
-                    else [as_image(item, reading)]
+                    read_frames(Path(item), reading) if isinstance(item, str | PathLike) else [as_image(item, reading)]
                 )
             ]
         )
     if hasattr(source, "getbands"):  # a Pillow image, whose bare array may be palette indices or CMYK
         from spikevision.reading.pillow import frame_of
 
-        return as_input(frame_of(source).image(reading), params.takes_stack)
-    return as_input(
-        source if isinstance(source, list | tuple) else np.asarray(source), params.takes_stack, reading
-    )
+        return as_input(frame_of(source).image(reading), params)
+    return as_input(source if isinstance(source, list | tuple) else np.asarray(source), params, reading)

@@ -5,6 +5,8 @@ from collections.abc import Callable, Iterator
 from importlib import import_module
 from pathlib import Path
 
+import numpy as np
+
 from bridge.activity import Array
 from bridge.errors import InputError, SpikevisionError, one_line
 from bridge.images import Reading
@@ -36,9 +38,7 @@ def check_file(path: Path) -> None:
         if not path.exists():
             raise InputError(f"no such file: {path}")
         if not path.is_file():  # reading a pipe or a device could wait for ever
-            raise InputError(
-                f"{path} is {'a folder' if path.is_dir() else 'not a regular file'}, not an image"
-            )
+            raise InputError(f"{path} is {'a folder' if path.is_dir() else 'not a regular file'}, not an image")
         with path.open("rb") as file:
             if not file.read(1):
                 raise InputError(f"{path} is empty")
@@ -62,3 +62,13 @@ def read_frames(path: Path, reading: Reading) -> Iterator[Array]:
         raise InputError(f"{path}: {error}") from error
     except Exception as error:  # decoders raise every kind of exception on damaged data
         raise InputError(f"{path} is damaged or truncated ({one_line(error)})") from error
+
+
+def read_events(path: Path) -> Array | None:
+    """The structured array in a .npy file; None for anything else."""
+    check_file(path)
+    try:
+        array = np.load(path, mmap_mode="r") if decoder_of(path) == "npy" else None
+    except (ValueError, EOFError):  # read_frames will say why
+        return None
+    return np.array(array) if array is not None and array.dtype.names else None

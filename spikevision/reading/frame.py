@@ -13,6 +13,4 @@ class Frame:
     value_range: tuple[float, float] | None = None  # where the file says
 
     def image(self, reading: Reading) -> Array:
-        return as_image(
-            self.pixels, replace(reading, value_range=reading.value_range or self.value_range), self.alpha
-        )
+        return as_image(self.pixels, replace(reading, value_range=reading.value_range or self.value_range), self.alpha)

@@ -23,6 +23,4 @@ def frames(path: Path, reading: Reading) -> Iterator[Frame]:
     check_size(array.shape[1:3])
     value_range = shared_reading(array, reading).value_range
     for index in range(len(array)):
-        yield Frame(
-            np.load(path, mmap_mode="r")[index], value_range=value_range
-        )  # a fresh map frees the old pages
+        yield Frame(np.load(path, mmap_mode="r")[index], value_range=value_range)  # a fresh map frees the old pages

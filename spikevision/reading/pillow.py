@@ -68,6 +68,4 @@ def frames(path: Path, reading: Reading) -> Iterator[Frame]:
             picture.load()  # it notices truncation
             yield Frame(upright(imagecodecs.png_decode(path.read_bytes()), _orientation(picture)))
         else:
-            yield from map(
-                frame_of, ImageSequence.Iterator(picture) if picture.format in _ANIMATED else [picture]
-            )
+            yield from map(frame_of, ImageSequence.Iterator(picture) if picture.format in _ANIMATED else [picture])

@@ -47,13 +47,7 @@ def _frame(page: Any, value_range: tuple[float, float] | None) -> Frame:
         pixels, value_range = pixels.astype(np.uint16), (0, 2**page.bitspersample - 1)
 
     if kind in ("MINISWHITE", "SEPARATED") or (alpha and page.extrasamples[-1] == EXTRASAMPLE.ASSOCALPHA):
-        white = (
-            value_range[1]
-            if value_range
-            else np.iinfo(pixels.dtype).max
-            if pixels.dtype.kind == "u"
-            else None
-        )
+        white = value_range[1] if value_range else np.iinfo(pixels.dtype).max if pixels.dtype.kind == "u" else None
         white = white or evident_range(pixels)[1]
         pixels, value_range = np.atleast_3d(pixels).astype(np.float32), (0, white)
         if kind == "MINISWHITE":

@@ -1,0 +1,1 @@
+"""HT3D, a spiking 3D Hough transform (Bachiller-Burgos et al., Front. Comput. Neurosci., 2018)."""

@@ -1,0 +1,1 @@
+"""SNN-LEGION segmentation (Sanchez, Madrenas and Cosp-Vilella, Neurocomputing, 2019)."""

@@ -1,0 +1,1 @@
+"""Mirror symmetry from coincident delays (George et al., Scientific Reports, 2021)."""

@@ -1,0 +1,1 @@
+"""The corners network in Lava."""

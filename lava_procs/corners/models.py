@@ -1,0 +1,13 @@
+from lava.magma.core.decorator import implements, requires, tag
+from lava.magma.core.resources import CPU
+from lava.magma.core.sync.protocols.loihi_protocol import LoihiProtocol
+
+from lava_procs.corners.process import CornerDetector
+from lava_procs.fused import FusedModel
+
+
+@implements(proc=CornerDetector, protocol=LoihiProtocol)
+@requires(CPU)
+@tag("floating_pt", "fixed_pt")
+class Fused(FusedModel):
+    pass

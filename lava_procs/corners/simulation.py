@@ -1,0 +1,165 @@
+"""Drive the corner kernels, a frame or a step at a time."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from bridge.activity import Activity, Array, Probe, Spikes
+from bridge.corners import wiring
+from bridge.corners.edge_map import CODES
+from bridge.corners.parameters import CornerParameters
+from bridge.jit import in_parallel
+from lava_procs.corners import kernels, recording
+from lava_procs.simulation import Simulation
+
+PATTERNS = ("p1", "p2")
+CORNER_VOTE = 1 + (1 << 16)  # a pixel's tally keeps its n5 votes in the high half
+PLANES_A_THREAD = 4
+SPIKES_A_THREAD = 4000
+
+
+@dataclass
+class _Patterns:
+    """Some p1 or p2 neurons of one plane."""
+
+    layer: str
+    plane: int
+    table: Array
+
+    def __post_init__(self) -> None:
+        self.v, self.fired = np.zeros((2, self.table.shape[1]), np.int32)
+
+
+class CornerSimulation(Simulation[CornerParameters]):
+    stimulus_dtype = np.uint8
+
+    def __init__(self, stimulus: Array, params: CornerParameters) -> None:
+        super().__init__(stimulus, params)
+        self.space = wiring.hough_space(stimulus.shape, params)
+        self.weights = w = wiring.weights(params)
+        self.rules = wiring.race(self.space, params)
+        self.needed = {
+            "p1": wiring.spikes_needed(w.endpoint_threshold, w.leak),
+            "p2": wiring.spikes_needed(w.corner_threshold, w.leak),
+        }
+        self.edges = kernels.list_edges(stimulus, CODES)
+
+    def _excited(self, planes: range) -> Iterator[tuple[int, Array]]:
+        """Each plane's Hough bits, in one buffer."""
+        space = self.space
+        rows = (space.cells + space.eta) * space.delta_p + 2 * kernels.PAD_BITS
+        bits = np.empty((space.columns + 2, rows // 32 + 1), np.uint32)
+        for plane in planes:
+            kernels.excite_plane(space, plane, *self.edges, bits)
+            yield plane, bits
+
+    def _awake(self, planes: range) -> Iterator[_Patterns]:
+        taps = np.empty((3, 4096), np.int32)
+        for plane, bits in self._excited(planes):
+            while (count := kernels.full_segments(self.space, bits, min(self.needed.values()), taps)) >= taps.shape[1]:
+                taps = np.empty((3, 2 * count), np.int32)
+            full = np.ascontiguousarray(taps[:, :count])
+            for layer, needed in self.needed.items():
+                table = kernels.awake_patterns(self.space, self.weights, bits, full, layer == "p1", needed)
+                yield _Patterns(layer, plane, table)
+
+    def _advance(self, group: _Patterns, first: int, stop: int) -> Array:
+        """Integrate those steps, and return all the group's spikes so far."""
+        state = group.table, group.v, group.fired
+        kernels.integrate(self.weights, group.layer == "p1", self.params.segment_px, *state, first, stop)
+        return kernels.spiking(self.space, group.plane, group.table, group.fired)
+
+    def _with_n5(self, parts: list[tuple[str, Array]]) -> dict[str, Array]:
+        """Join the planes' spikes, and fire n5. n6 matters only where its own p2 has fired."""
+        spikes = {layer: np.concatenate([part for name, part in parts if name == layer]) for layer in PATTERNS}
+        p2, index = spikes["p2"], kernels.index_p2(self.space, spikes["p2"])
+
+        def link(start: int, stop: int) -> Array:
+            return kernels.n5_spikes(p2[start:stop], kernels.n6_trains(self.space, p2, index, p2[start:stop]))
+
+        return spikes | {"n5": np.concatenate(in_parallel(link, len(p2), SPIKES_A_THREAD))}
+
+    def _tally(self, spikes: Mapping[str, Array]) -> Array:
+        tally = np.zeros(self.stimulus.shape, np.int32)
+        kernels.vote(self.space, self.stimulus, spikes["p1"], 1, tally)
+        kernels.vote(self.space, self.stimulus, spikes["n5"], CORNER_VOTE, tally)
+        return tally
+
+    def run(self, probe: Probe) -> Activity:
+        def patterns(start: int, stop: int) -> list[tuple[str, Array]]:
+            return [(g.layer, self._advance(g, 0, self.params.segment_px)) for g in self._awake(range(start, stop))]
+
+        shares = in_parallel(patterns, len(self.space.cos), PLANES_A_THREAD)
+        spikes = self._with_n5([part for share in shares for part in share])
+        tally, rules = self._tally(spikes).ravel(), self.rules
+
+        pixels = np.flatnonzero(tally > 0)
+        pixels = pixels[tally[pixels] & 0xFFFF >= self.params.min_votes]
+        rows, columns = np.divmod(pixels, self.space.width)
+        level = rules.vote * (tally[pixels] & 0xFFFF) + wiring.head_starts(rows, columns, rules)
+        order = np.argsort(-level, kind="stable")
+        order = order[kernels.run_race(rules, rows[order], columns[order], np.zeros(self.stimulus.shape, bool))]
+        winners = pixels[order]
+
+        points = np.stack([winners, tally[winners] & 0xFFFF, tally[winners] >> 16], axis=1)
+        activity = Activity(rules.stop_step, {"points": points})
+        if probe.spikes:
+            excited = self._excited(range(len(self.space.cos)))
+            activity.spikes = recording.all_layers(self.space, self.stimulus, excited, spikes, rules.first_step)
+            steps = rules.first_step - 1 + rules.threshold - level[order]
+            activity.spikes["endpoints"] = Spikes.from_events(steps, winners)
+        if probe.traces:
+            activity.traces = self._traces(probe.traces)
+        return activity
+
+    def frame_output(self, outputs: Mapping[str, Array]) -> Array:
+        votes = np.zeros(self.stimulus.shape, np.int32)
+        votes.flat[outputs["points"][:, 0]] = outputs["points"][:, 1]
+        return votes
+
+    def lock_steps(self) -> Iterator[Array]:
+        return (spikes for spikes, _ in self._endpoint_steps())
+
+    def _endpoint_steps(self) -> Iterator[tuple[Array, Array]]:
+        """The endpoint layer's spikes and potentials, with every layer below it taking one step at a time."""
+        rules, radius = self.rules, self.rules.radius_px
+        rows, columns = np.indices(self.stimulus.shape)
+        v = start = wiring.head_starts(rows, columns, rules)
+        groups = list(self._awake(range(len(self.space.cos))))
+        for step in range(rules.first_step):
+            t = step - wiring.PATTERN_STEP
+            if t >= 0:
+                spikes = self._with_n5([(group.layer, self._advance(group, t, t + 1)) for group in groups])
+                spikes["n5"][:, 3] &= (1 << t) - 1  # only those that have happened by now
+                v = start + rules.vote * (self._tally(spikes) & 0xFFFF)
+            yield np.zeros(v.shape, bool), v
+        for _ in range(rules.first_step, rules.stop_step):
+            v += 1
+            fired = v >= rules.threshold
+            for row, column in np.argwhere(fired) if fired.any() else ():
+                window = (
+                    slice(max(row - radius, 0), row + radius + 1),
+                    slice(max(column - radius, 0), column + radius + 1),
+                )
+                v[window] -= 2 * rules.threshold
+            yield fired, v
+
+    def _traces(self, probed: Mapping[str, Array]) -> dict[str, Array]:
+        space, rules, traces = self.space, self.rules, {}
+        per_plane, planes = space.columns * space.cells, len(space.cos)
+        for layer in PATTERNS:
+            if layer not in probed or probed[layer].max() >= 2 * planes * per_plane:
+                continue
+            trace = traces[layer] = np.zeros((rules.stop_step, len(probed[layer])), np.int32)
+            for n, neuron in enumerate(probed[layer]):
+                flip, plane = divmod(int(neuron) // per_plane, planes)
+                _, bits = next(self._excited(range(plane, plane + 1)))
+                chosen = np.array([flip * per_plane + neuron % per_plane])
+                group = _Patterns(layer, plane, kernels.probed_patterns(space, bits, chosen, layer == "p1"))
+                for t in range(rules.first_step - wiring.PATTERN_STEP):
+                    self._advance(group, t, t + 1)
+                    trace[wiring.PATTERN_STEP + t :, n] = group.v  # it rests once the race starts
+        if "endpoints" in probed:
+            traces["endpoints"] = np.array([v.flat[probed["endpoints"]] for _, v in self._endpoint_steps()])
+        return traces

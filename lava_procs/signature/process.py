@@ -1,0 +1,14 @@
+from bridge.signature.blueprint import BLUEPRINT
+from lava_procs.fused import NetworkProcess
+from lava_procs.signature.simulation import SignatureSimulation
+
+
+class RipplePond(NetworkProcess):
+    """The Ripple Pond Network.
+
+    a_in: frames × rings × arms of lit sensors, as `encode` makes them.
+    s_out: the pattern, discs × steps, or in lock-step mode each summing neuron's graded spike.
+    """
+
+    blueprint = BLUEPRINT
+    simulation = SignatureSimulation

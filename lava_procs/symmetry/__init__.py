@@ -1,0 +1,1 @@
+"""The symmetry network in Lava."""

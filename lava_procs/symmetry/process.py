@@ -1,0 +1,15 @@
+from bridge.symmetry.blueprint import BLUEPRINT
+from lava_procs.fused import NetworkProcess
+from lava_procs.symmetry.simulation import SymmetrySimulation
+
+
+class SymmetryDetector(NetworkProcess):
+    """Mirror-symmetry density.
+
+    a_in: the input points' whole-number weights, H×W, or 2×H×W for two sets.
+    s_out: H×W peak payloads, or in lock-step mode the output layer's graded spikes. Both are in
+    1/256 of the density's unit.
+    """
+
+    blueprint = BLUEPRINT
+    simulation = SymmetrySimulation

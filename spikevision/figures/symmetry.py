@@ -1,0 +1,25 @@
+import numpy as np
+from matplotlib.figure import Figure
+
+from bridge.activity import Array
+from bridge.symmetry.axes import axis_reach_px
+from bridge.symmetry.blueprint import SymmetryResult
+from spikevision.figures.canvas import show
+
+
+def draw(figure: Figure, image: Array, result: SymmetryResult) -> None:
+    left, right = figure.subplots(1, 2)
+    if result.parameters["sets"] != "none":
+        image = np.dstack([image[0], image[1], image[0]]).astype(np.float32)  # magenta and green
+    show(left, image, "input, with the strongest mirror axes")
+    left.set_autoscale_on(False)
+    reach = axis_reach_px(result.parameters["radius"]) * np.array([-1, 1])
+    for row, column, degrees, score in result.axes:
+        angle = np.radians(degrees)
+        label = f"{degrees:.0f}°, score {score:.2g}"
+        left.plot(column + reach * np.cos(angle), row - reach * np.sin(angle), linewidth=2, label=label)
+    if len(result.axes):
+        left.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, fontsize=8, frameon=False)
+    drawn = show(right, result.density, "symmetry density", cmap="magma", vmin=0, vmax=max(1, result.density.max()))
+    unit = "peak coincidences" if result.parameters["scoring"] == "count" else "peak z-score"
+    figure.colorbar(drawn, cax=right.inset_axes((1.02, 0, 0.03, 1)), label=unit)

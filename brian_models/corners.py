@@ -58,7 +58,8 @@ def build(stimulus: Array, params: CornerParameters) -> Model:
         ("s", p2, "corner_side", -w.corner_side),
     ):
         if weight:
-            synapses += connect(subpatterns[source], target, f"arrived_post += {weight}", inputs[role])
+            pairs = wired.subpattern_to_pattern(space, *inputs[role])
+            synapses += connect(subpatterns[source], target, f"arrived_post += {weight}", pairs)
 
     n6 = neurons(2 * cells, "v arrived", RELAY, "v >= 1")
     n5 = neurons(2 * cells, "from_p2 from_n6 spent", "", PRODUCT, "spent = 1")

@@ -18,16 +18,26 @@ def neurons(size: int, variables: str, update: str, threshold: str, reset: str =
 
 
 def connect(
-    source: Any, target: Any, on_pre: str, pairs: tuple[Array, Array] | None = None, delay_steps: int | Array = 0
+    source: Any,
+    target: Any,
+    on_pre: str,
+    pairs: tuple[Array, Array] | None = None,
+    delay_steps: int | Array = 0,
+    **values: Array,
 ) -> list[Any]:
-    """One to one unless pairs are given. A list, empty where there is no synapse, which Brian2 refuses."""
+    """One to one unless pairs are given; `values` has one number a synapse.
+
+    The result is a list, empty where there is no synapse, which Brian2 would refuse.
+    """
     if pairs is None:
         pairs = np.arange(len(source)), np.arange(len(source))
     if not len(pairs[0]):
         return []
     uniform = np.ndim(delay_steps) == 0
-    synapses = Synapses(source, target, on_pre=on_pre, delay=delay_steps * defaultclock.dt if uniform else None)
+    model = "\n".join(f"{name} : 1 (constant)" for name in values)
+    synapses = Synapses(source, target, model, on_pre=on_pre, delay=delay_steps * defaultclock.dt if uniform else None)
     synapses.connect(i=pairs[0], j=pairs[1])
+    synapses.set_states(values)
     if not uniform:
         synapses.delay = delay_steps * defaultclock.dt
     return [synapses]

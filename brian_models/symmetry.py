@@ -6,7 +6,7 @@ from brian_models.parts import connect, neurons, timetable
 from brian_models.runner import Layer, Model
 from bridge.activity import Array
 from bridge.symmetry.parameters import SymmetryParameters
-from bridge.symmetry.wiring import LEAK_ONE, UNIT, gain_and_bias, synapse_list, wire
+from bridge.symmetry.wiring import LEAK_ONE, UNIT, gain_and_bias, response, synapse_list, wire
 
 # Potentials are whole numbers, held exactly in floats. `sent` is the payload of a graded spike.
 INPUT = """
@@ -17,7 +17,7 @@ fed_back = 0
 DETECTOR = """
 v = floor(v * kept / leak_one) * (1 - epoch_starts(t)) + gain(t) * h + bias(t) - constant_leak  # eq 1
 v = v * int(v > 0)
-peak = peak * (1 - epoch_starts(t))
+tally = tally * (1 - epoch_starts(t))
 h = 0
 """
 
@@ -34,7 +34,8 @@ COMBINED = {
     "difference": "sent = (a - b) * int(a - b >= half_unit)",  # b arrives through an inhibitory synapse
 }
 
-KEEP_PEAK = "peak = peak + int(sent > peak) * (sent - peak)"
+PEAK = "tally += int(sent > tally) * (sent - tally)"
+POOLED = "tally += pooling(t) * sent * sent"
 
 
 def build(stimulus: Array, params: SymmetryParameters) -> Model:
@@ -54,6 +55,9 @@ def build(stimulus: Array, params: SymmetryParameters) -> Model:
         "sync_leak": wiring.sync_leak,
         "half_unit": UNIT // 2,
     }
+    read_out = POOLED if len(wiring.pooling) else PEAK
+    if len(wiring.pooling):
+        shared["pooling"] = timetable(wiring.pooling[local])
     inputs = neurons(sets.size, "weight fed_back sent", INPUT, "round_starts(t) > 0 and sent > 0", **shared)
     inputs.weight = sets.ravel()
     groups, synapses, below = {"input": inputs}, [], None
@@ -61,7 +65,7 @@ def build(stimulus: Array, params: SymmetryParameters) -> Model:
         for field in fields:
             gain, bias = (timetable(values[local] * (depth == level)) for values in gain_and_bias(field, sets, params))
             detectors = groups[field.name] = neurons(
-                pixels, "v h sent peak", DETECTOR + "sent = v", "v >= theta", f"{KEEP_PEAK}\nv = 0",
+                pixels, "v h sent tally", DETECTOR + "sent = v", "v >= theta", f"{read_out}\nv = 0",
                 gain=gain, bias=bias, **shared,
             )  # fmt: skip
             for index, stencil in field.stencils.items():
@@ -80,7 +84,7 @@ def build(stimulus: Array, params: SymmetryParameters) -> Model:
         synapses += connect(below, inputs, "fed_back_post = 1")
     if wiring.combine:
         update = COMBINED[wiring.combine] + "\na = 0\nb = 0"
-        groups["combined"] = neurons(pixels, "a b sent peak", update, "sent > 0", KEEP_PEAK, **shared)
+        groups["combined"] = neurons(pixels, "a b sent tally", update, "sent > 0", read_out, **shared)
         for field, dendrite in zip(wiring.fields, "ab", strict=True):
             source = groups[field.sync or field.name]
             synapses += connect(source, groups["combined"], f"{dendrite}_post += sent_pre")
@@ -89,5 +93,5 @@ def build(stimulus: Array, params: SymmetryParameters) -> Model:
         layers={name: Layer(g, "v" if "v" in g.variables else None, payload="sent") for name, g in groups.items()},
         others=synapses,
         steps=wiring.steps,
-        read_out=lambda: {"peak": np.array(groups[wiring.output].peak[:], np.int32).reshape(shape)},
+        read_out=lambda: {"response": response(groups[wiring.output].tally[:].astype(np.int64).reshape(shape), wiring)},
     )

@@ -1,6 +1,6 @@
 """What a backend is asked to record, and what it gives back."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -69,6 +69,16 @@ def event_keys(steps: Array, neurons: Array) -> Array:
 class Probe:
     spikes: bool = False  # record every layer's spikes
     traces: Mapping[str, Array] = field(default_factory=dict)  # layer -> neurons whose potential to record
+
+
+@dataclass(frozen=True)
+class CircuitProbe:
+    """What to record of a circuit, by population. Currents and final states go into the outputs."""
+
+    spikes: Collection[str]
+    currents: Collection[str] = ()  # "NAME.currents": u at every step
+    traces: Mapping[str, Array] = field(default_factory=dict)
+    final_state: bool = False  # "NAME.u" and "NAME.v", for each of `spikes`
 
 
 @dataclass

@@ -3,6 +3,8 @@
 from abc import ABC, abstractmethod
 from typing import Any, ClassVar, Generic
 
+import numpy as np
+
 from bridge.activity import Activity, Array, Shape
 from bridge.comparison import EXACT, Tolerance
 from bridge.errors import ParameterError
@@ -21,6 +23,7 @@ class Blueprint(ABC, Generic[P]):
 
     parameters: type[P]
     result: ClassVar[type[Result]]
+    stimulus_dtype: ClassVar[type]
 
     @abstractmethod
     def encode(self, image: Array, params: P) -> Array:
@@ -41,6 +44,12 @@ class Blueprint(ABC, Generic[P]):
     @abstractmethod
     def stimulus_layouts(self, params: P) -> list[Layout]:
         """The shapes that a stimulus may have."""
+
+    def blank_stimulus(self, params: P) -> Array:
+        """A small one, to try things on."""
+        return np.zeros(
+            [8 if isinstance(axis, str) else axis for axis in self.stimulus_layouts(params)[0]], self.stimulus_dtype
+        )
 
     def check_stimulus_shape(self, shape: Shape, params: P) -> None:
         layouts = self.stimulus_layouts(params)

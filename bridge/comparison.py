@@ -17,6 +17,8 @@ class Tolerance:
     reason: str
 
     def __str__(self) -> str:
+        if not self.identical_fraction:  # results are compared, not spikes
+            return self.reason
         timing = f"within {self.steps} step" if self.steps else "identical"
         share = f"{100 * self.identical_fraction:g}%"
         return f"{share} of spikes {timing}, potentials within {self.voltage:g}; {self.reason}"
@@ -71,6 +73,10 @@ def compare_layers(first: Activity, second: Activity, slack_steps: int = 0) -> d
     return layers
 
 
+def silence(layers: dict[str, LayerComparison], witness: str) -> list[str]:
+    return [] if any(layers[witness].spikes) else [f"layer {witness} is silent on both backends, which proves nothing"]
+
+
 def objections(first: Activity, second: Activity, tolerance: Tolerance, witness: str) -> list[str]:
     """Why the two runs cannot be said to agree. Empty when they do."""
     layers = compare_layers(first, second, tolerance.steps)
@@ -81,8 +87,7 @@ def objections(first: Activity, second: Activity, tolerance: Tolerance, witness:
     ]
     if first.steps != second.steps:
         found.append(f"the runs took {first.steps} and {second.steps} steps")
-    if not any(layers[witness].spikes):
-        found.append(f"layer {witness} is silent on both backends, which proves nothing")
+    found += silence(layers, witness)
     # One tolerated spike moves potentials and read-outs, so they are judged only when no spike moved.
     if first.spikes == second.spikes:
         found += [

@@ -77,8 +77,10 @@ class FusedModel(PyLoihiProcessModel):
         self.frame: Iterator[Array] = iter(())
 
     def _simulation(self, stimulus: Array) -> Simulation[Any]:
-        kind: type[Simulation[Any]] = self.implements_process.simulation
-        return kind(np.ascontiguousarray(stimulus, kind.stimulus_dtype), self.proc_params["params"])
+        process: type[NetworkProcess] = self.implements_process
+        return process.simulation(
+            np.ascontiguousarray(stimulus, process.blueprint.stimulus_dtype), self.proc_params["params"]
+        )
 
     def run_spk(self) -> None:
         if self.proc_params["any_size"]:

@@ -13,7 +13,6 @@ from lava_procs.packets import receive_message, send_message
 from lava_procs.runtime import LiveGraph
 
 PIPE_PACKETS = 4
-WARM_UP_SIDE = 8
 
 
 class LiveNetwork:
@@ -32,9 +31,7 @@ class LiveNetwork:
     def _load_kernels(self) -> None:
         """Run a blank scrap before forking, so that every later actor inherits the compiled code."""
         process = self._model.implements_process
-        layout = process.blueprint.stimulus_layouts(self._params)[0]
-        shape = [WARM_UP_SIDE if isinstance(axis, str) else axis for axis in layout]
-        process.simulation(np.zeros(shape, process.simulation.stimulus_dtype), self._params).run(Probe())
+        process.simulation(process.blueprint.blank_stimulus(self._params), self._params).run(Probe())
 
     def run(self, stimulus: Array, probe: Probe) -> Activity:
         if self._graph is None or not self._graph.alive:

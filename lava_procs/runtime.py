@@ -29,6 +29,7 @@ from lava_procs.actors import SupervisedActors
 
 POLL_S = 0.05
 GRACE_S = 2.0
+CHANNEL_MESSAGES = 8  # Lava's default of 64 costs a large circuit gigabytes
 _building = threading.RLock()  # Lava's registries are global
 
 
@@ -119,7 +120,7 @@ class LiveGraph:
     def __init__(self, build: Callable[[], tuple[AbstractProcess, RunConfig]]) -> None:
         with _unregistered():
             self.root, run_config = build()
-            executable = self.root.compile(run_config)
+            executable = self.root.compile(run_config, {"pypy_channel_size": CHANNEL_MESSAGES})
             self._runtime = SupervisedRuntime(executable)
             self._finalizer = weakref.finalize(self, self._runtime.stop)
             try:

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
-from typing import ClassVar, Generic
+from typing import Generic
 
 import numpy as np
 
@@ -14,8 +14,6 @@ Step = tuple[Mapping[str, Array], Mapping[str, Array]]  # by layer: what was sen
 
 class Simulation(ABC, Generic[P]):
     """The network's neurons, starting from rest, with one stimulus."""
-
-    stimulus_dtype: ClassVar[type]
 
     def __init__(self, stimulus: Array, params: P) -> None:
         self.stimulus = stimulus

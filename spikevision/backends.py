@@ -1,25 +1,25 @@
 """The backends, behind one interface. Each imports its framework only when it first runs."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
-from bridge.activity import Activity, Array, Probe
-from bridge.errors import InputError
-from bridge.parameters import Parameters, check_name
-from bridge.sizing import largest_side
-from spikevision.catalogue import Entry
-from spikevision.crop import plane_of
+import numpy as np
 
-MEMORY_LIMIT_BYTES = 4 * 10**9
-# Peak memory of Brian2's NumPy target, temporaries included, rounded up.
-BRIAN2_NEURON_BYTES = 160
-BRIAN2_SYNAPSE_BYTES = 80
+from bridge.activity import Activity, Array, CircuitProbe, Probe
+from bridge.chip.circuit import Circuit
+from bridge.chip.limits import refuse_corruption
+from bridge.notes import collecting
+from bridge.parameters import Parameters, check_name
+from spikevision.catalogue import BACKENDS, Entry
+from spikevision.circuits import check_available, execute
+from spikevision.crop import plane_of, square_of
+from spikevision.memory import brian2_bytes, circuit_bytes, refuse_above_limit
 
 
 class Backend(ABC):
-    def __init__(self, entry: Entry, params: Parameters) -> None:
+    def __init__(self, name: str, entry: Entry, params: Parameters) -> None:
+        self.name = name
         self.entry = entry
         self.params = params
 
@@ -34,16 +34,6 @@ class Backend(ABC):
 
     def close(self) -> None:  # noqa: B027
         """Release whatever stays live between runs."""
-
-
-def refuse_above_limit(backend: str, bytes_needed: float, bytes_at_side: Callable[[int], float]) -> None:
-    if bytes_needed > MEMORY_LIMIT_BYTES:
-        side = largest_side(lambda side: bytes_at_side(side) <= MEMORY_LIMIT_BYTES)
-        advice = f"{side}×{side} pixels would fit" if side else "no image fits with these parameters"
-        raise InputError(
-            f"{backend} would need about {bytes_needed / 1e9:,.1f} GB for this input, above its limit of "
-            f"{MEMORY_LIMIT_BYTES / 1e9:g} GB; {advice}, and the lava backend takes any size"
-        )
 
 
 class Lava(Backend):
@@ -66,11 +56,11 @@ class Brian2(Backend):
     def admit(self, image: Array) -> None:
         def bytes_for(*plane: int) -> float:
             shape = (len(image), *plane) if self.params.takes_stack else (*plane, *image.shape[2:])
-            neurons, synapses = self.entry.blueprint.brian2_size(shape, self.params)
-            return neurons * BRIAN2_NEURON_BYTES + synapses * BRIAN2_SYNAPSE_BYTES
+            return brian2_bytes(*self.entry.blueprint.brian2_size(shape, self.params))
 
-        plane = plane_of(image, self.params.takes_stack)
-        refuse_above_limit("brian2", bytes_for(*plane), lambda side: bytes_for(side, side))
+        if not image.dtype.names:
+            plane = plane_of(image, self.params.takes_stack)
+            refuse_above_limit(self.name, bytes_for(*plane), lambda side: bytes_for(side, side))
 
     def run(self, stimulus: Array, probe: Probe) -> Activity:
         from brian_models.runner import simulate
@@ -79,9 +69,43 @@ class Brian2(Backend):
         return simulate(lambda: build(stimulus, self.params), probe)[0]
 
 
-_KINDS: dict[str, type[Backend]] = {"lava": Lava, "brian2": Brian2}
+class OnCircuit(Backend):
+    """The network as an integer circuit: on Lava's simulated chip, on a real one, or in bit-exact Brian2."""
+
+    def __init__(self, name: str, entry: Entry, params: Parameters) -> None:
+        super().__init__(name, entry, params)
+        check_available(name)
+        self.mapping = entry.mapping
+        self.mapping.build(entry.blueprint.blank_stimulus(params), params)  # says now if stock LIF will not do
+
+    def circuit_for(self, image: Array) -> Circuit:
+        """For sizing. A feeder's result changes few synapses, so a blank mask stands in for it."""
+        blueprint = self.entry.blueprint
+        if blueprint.feeder(self.params):
+            image = np.zeros(image.shape[:2], bool)
+        with collecting():
+            return self.mapping.build(blueprint.encode(image, self.params), self.params)
+
+    def admit(self, image: Array) -> None:
+        stacked, circuit = self.params.takes_stack, self.circuit_for(image)
+        refuse_above_limit(
+            self.name,
+            circuit_bytes(circuit),
+            lambda side: circuit_bytes(self.circuit_for(square_of(image, side, stacked))),
+        )
+        refuse_corruption(circuit)
+
+    def crosscheck_side(self) -> int:
+        return self.mapping.crosscheck_side
+
+    def run(self, stimulus: Array, probe: Probe) -> Activity:
+        circuit, mapping = self.mapping.build(stimulus, self.params), self.mapping
+        heard = list(circuit.shapes) if probe.spikes else [mapping.output, *mapping.also_read]
+        run = execute(circuit, self.name, CircuitProbe(heard, mapping.graded))
+        activity = mapping.translate(run, circuit, stimulus, self.params)
+        return activity if probe.spikes else Activity(activity.steps, activity.outputs)
 
 
 def open_backend(name: str, entry: Entry, params: Parameters) -> Backend:
-    check_name("backend", name, _KINDS)
-    return _KINDS[name](entry, params)
+    check_name("backend", name, BACKENDS)
+    return {"lava": Lava, "brian2": Brian2}.get(name, OnCircuit)(name, entry, params)

@@ -14,6 +14,7 @@ from bridge.symmetry.parameters import SymmetryParameters
 
 if TYPE_CHECKING:
     from bridge.blueprint import Blueprint
+    from bridge.chip.mapping import ChipMapping
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,11 @@ class Entry:
         blueprint: Blueprint[Any] = self.module("bridge.{}.blueprint").BLUEPRINT
         return blueprint
 
+    @property
+    def mapping(self) -> "ChipMapping[Any]":
+        mapping: ChipMapping[Any] = self.module("bridge.{}.circuit").MAPPING
+        return mapping
+
 
 _ENTRIES = (
     Entry("edges", EdgeParameters, "Find edges, with Gabor-type filters.", "astronaut"),
@@ -40,7 +46,8 @@ _ENTRIES = (
     Entry("signature", SignatureParameters, "Turn an image into a Ripple Pond temporal pattern.", "horse"),
 )
 NETWORKS = {entry.name: entry for entry in _ENTRIES}
-BACKENDS = ("lava", "brian2")
+CHIP_BACKENDS = ("loihi2-sim", "loihi2")
+BACKENDS = ("lava", "brian2", *CHIP_BACKENDS)
 
 
 def look_up(name: str) -> Entry:

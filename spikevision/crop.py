@@ -20,13 +20,25 @@ def cut(image: Array, window: Window, stacked: bool) -> Array:
     return np.ascontiguousarray(image[:, rows, columns] if stacked else image[rows, columns])
 
 
-def active_window(image: Array, side: int, stacked: bool) -> Window:
-    """The window of at most that side with the most contrast, counting its middle most."""
+def square_of(image: Array, side: int, stacked: bool) -> Array:
+    """The same kind of picture at another size: its middle, repeated if need be."""
+    if image.dtype.names:
+        return image
+    rows, columns = ((np.arange(side) + max(size - side, 0) // 2) % size for size in plane_of(image, stacked))
+    return np.ascontiguousarray(image[:, rows[:, None], columns] if stacked else image[rows[:, None], columns])
+
+
+def active_windows(image: Array, side: int, stacked: bool, count: int) -> list[Window]:
+    """Distinct windows of at most that side, those with the most contrast first. The middle counts most."""
     picture = image.mean(axis=0, dtype=np.float32) if stacked else grey(image)
     height, width = (min(side, extent) for extent in picture.shape)
     contrast = ndimage.morphological_gradient(picture, 3) ** 2
     score = ndimage.uniform_filter(contrast, (height, width))
     score += ndimage.uniform_filter(contrast, (height // 2 + 1, width // 2 + 1))
     score = score[height // 2 :, width // 2 :][: len(picture) - height + 1, : picture.shape[1] - width + 1]
-    top, left = np.unravel_index(score.argmax(), score.shape)
-    return int(top), int(left), height, width
+    windows: list[Window] = []
+    while len(windows) < count and score.max() > -1:
+        top, left = map(int, np.unravel_index(score.argmax(), score.shape))
+        windows.append((top, left, height, width))
+        score[max(top - height // 2, 0) : top + height // 2 + 1, max(left - width // 2, 0) : left + width // 2 + 1] = -1
+    return windows

@@ -1,24 +1,27 @@
 """Run one network on two backends and compare them spike for spike."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from bridge.activity import Activity, Array, Probe, Spikes
-from bridge.comparison import LayerComparison, Tolerance, compare_layers, objections
+from bridge.activity import Activity, Array, CircuitProbe, Probe, Spikes
+from bridge.chip.circuit import Circuit
+from bridge.comparison import EXACT, LayerComparison, Tolerance, compare_layers, objections, silence
 from bridge.errors import ParameterError
 from bridge.notes import collecting, tell
-from bridge.parameters import DEFAULT_PRESET
-from spikevision.catalogue import look_up
-from spikevision.crop import Window, active_window, cut, plane_of
+from bridge.parameters import DEFAULT_PRESET, check_name
+from spikevision.catalogue import CHIP_BACKENDS, Entry, look_up
+from spikevision.circuits import execute
+from spikevision.crop import Window, active_windows, cut, plane_of
 from spikevision.network import Network
 from spikevision.reading import read_input
 
 TRACES_A_LAYER = 8
+CROPS_TRIED = 24
 
 
 @dataclass(frozen=True)
@@ -91,56 +94,108 @@ def _sample(spikes: Spikes) -> Array:
     return np.array(list(dict.fromkeys([*chosen, 0])), np.int64)
 
 
+def _liveliest(scout: Network, image: Array, side: int) -> Window:
+    """The crop with the most contrast in which every layer fires, or failing that, the most layers."""
+    stacked, silent_layers = scout._params.takes_stack, {}
+    for window in active_windows(image, side, stacked, CROPS_TRIED):
+        with collecting():
+            spikes = scout._backend.run(scout._encode(cut(image, window, stacked)), Probe(spikes=True)).spikes
+        silent_layers[window] = sum(len(layer) == 0 for layer in spikes.values())
+        if not silent_layers[window]:
+            break
+    return min(silent_layers, key=lambda window: silent_layers[window])
+
+
+def _traced(scouted: Activity) -> dict[str, Array]:
+    return {name: _sample(spikes) for name, spikes in scouted.spikes.items()}
+
+
+def _compare_circuits(circuits: Sequence[Circuit], names: Sequence[str]) -> tuple[Activity, Activity]:
+    """Every population's spikes, sampled traces and final state."""
+    populations = [population.name for population in circuits[0].populations]
+    # Brian2 starts faster than a graph of Lava actors, so it scouts where it takes part.
+    scout = names.index("brian2") if "brian2" in names else 0
+    traces = _traced(execute(circuits[scout], names[scout], CircuitProbe(populations)))
+    one, other = (
+        execute(circuit, name, CircuitProbe([p.name for p in circuit.populations], traces=traces, final_state=True))
+        for circuit, name in zip(circuits, names, strict=True)
+    )
+    return one, other
+
+
+def _verdict(
+    network: str, names: Sequence[str], runs: tuple[Activity, Activity], tolerance: Tolerance, witness: str
+) -> CrossCheck:
+    found, layers = objections(*runs, tolerance, witness), compare_layers(*runs, tolerance.steps)
+    return CrossCheck(network, (names[0], names[1]), found, layers, tolerance, None, runs)
+
+
+def _compare_networks(entry: Entry, names: Sequence[str], pair: Sequence[Network], image: Array) -> CrossCheck:
+    first, second = pair
+    params, on_chip = first._params, any(name in CHIP_BACKENDS for name in names)
+    witness = entry.blueprint.witness_layer(params)
+    stimulus = first._encode(image)
+    with collecting():
+        perturbed = second._encode(image)
+    if on_chip and "lava" not in names:
+        circuits = entry.mapping.build(stimulus, params), entry.mapping.build(perturbed, second._params)
+        return _verdict(entry.name, names, _compare_circuits(circuits, names), EXACT, witness)
+
+    probe = Probe(spikes=True)
+    if not on_chip:  # a circuit's potentials are on a scale of their own
+        probe = Probe(spikes=True, traces=_traced(first._backend.run(stimulus, probe)))
+    runs = first._backend.run(stimulus, probe), second._backend.run(perturbed, probe)
+    if not (on_chip and entry.mapping.approximation):
+        return _verdict(entry.name, names, runs, entry.blueprint.tolerance(params), witness)
+    check = _verdict(entry.name, names, runs, Tolerance(0, 0, 0, entry.mapping.approximation), witness)
+    missed = (
+        [] if entry.mapping.resembles(runs[0].outputs, runs[1].outputs, stimulus) else ["the results differ too much"]
+    )
+    return replace(check, objections=silence(check.layers, witness) + missed)
+
+
 def crosscheck(
-    network: str,
-    image: Any,
+    network: str | Circuit,
+    image: Any = None,
     /,
     *,
-    backends: Sequence[str] | str = ("lava", "brian2"),
+    backends: Sequence[str] | str | None = None,
     preset: str = DEFAULT_PRESET,
     perturb: Mapping[str, Any] | None = None,
-    value_range: tuple[float, float] | None = None,
-    bands: tuple[int, ...] | None = None,
-    **parameters: Any,
+    **options: Any,
 ) -> CrossCheck:
-    """Compare every layer's spikes and sampled potentials. `perturb` changes the second backend only."""
-    entry = look_up(network)
+    """Compare every layer's spikes and sampled potentials, by default on `lava` and `brian2`.
+
+    `perturb` changes parameters on the second backend only. Other keywords are `Network`'s. Beside a
+    chip backend, `brian2` runs the same integer circuit. A Circuit needs no image.
+    """
+    backends = backends or ("loihi2-sim" if isinstance(network, Circuit) else "lava", "brian2")
     names = [name.strip() for name in (backends.split(",") if isinstance(backends, str) else backends)]
     if len(names) != 2 or (names[0] == names[1] and not perturb):
         raise ParameterError(f"a cross-check needs two different backends; got {','.join(names)}")
-    options = {"preset": preset, "value_range": value_range, "bands": bands, **parameters}
-    entry.parameters.from_preset(preset, **(perturb or {}))  # only parameters can be perturbed
-    first = Network(network, backend=names[0], **options)
-    second = Network(network, backend=names[1], **{**options, **(perturb or {})})
-    blueprint, params = entry.blueprint, first._params
-    if second._params.takes_stack != params.takes_stack:
+    if isinstance(network, Circuit):
+        if image is not None or perturb or options:
+            raise ParameterError("a Circuit takes no image or parameters")
+        runs = _compare_circuits([network, network], names)
+        return _verdict("circuit", names, runs, EXACT, max(runs[0].spikes, key=lambda name: len(runs[0].spikes[name])))
+
+    entry = look_up(network)
+    for name in perturb or {}:
+        check_name("parameter", name, entry.parameters.specs())
+    first = Network(network, backend=names[0], preset=preset, **options)
+    second = Network(network, backend=names[1], preset=preset, **{**options, **(perturb or {})})
+    stacked = first._params.takes_stack
+    if second._params.takes_stack != stacked:
         raise ParameterError("a perturbation may not change what kind of input the network takes")
 
-    image = read_input(image, params, first._reading)
-    side = min(run._backend.crosscheck_side() for run in (first, second))
-    crop = None
-    if max(plane_of(image, params.takes_stack)) > side:
-        crop = active_window(image, side, params.takes_stack)
-        image = cut(image, crop, params.takes_stack)
+    image, crop = read_input(image, first._params, first._reading), None
+    side = min(first._backend.crosscheck_side(), second._backend.crosscheck_side())
+    if max(plane_of(image, stacked)) > side:
+        with Network(network, preset=preset, **options) as scout:
+            crop = _liveliest(scout, image, side)
+        image = cut(image, crop, stacked)
         tell("the image is large, so its most active {2}×{3} crop is checked, at row {0}, column {1}".format(*crop))
-
-    first._backend.admit(image)
-    second._backend.admit(image)
-    with first:
-        stimulus = first._encode(image)
-        scouted = first._backend.run(stimulus, Probe(spikes=True))
-        probe = Probe(spikes=True, traces={name: _sample(spikes) for name, spikes in scouted.spikes.items()})
-        one = first._backend.run(stimulus, probe)
-    with second, collecting():
-        other = second._backend.run(second._encode(image), probe)
-
-    tolerance = blueprint.tolerance(params)
-    return CrossCheck(
-        network=network,
-        backends=(names[0], names[1]),
-        objections=objections(one, other, tolerance, blueprint.witness_layer(params)),
-        layers=compare_layers(one, other, tolerance.steps),
-        tolerance=tolerance,
-        crop=crop,
-        _runs=(one, other),
-    )
+    with first, second:
+        first._backend.admit(image)
+        second._backend.admit(image)
+        return replace(_compare_networks(entry, names, (first, second), image), crop=crop)

@@ -87,31 +87,39 @@ def assert_backends_match(network, image, **options):
     return check
 
 
-def port_output(build, steps, feed=None):
+def port_output(build, steps, feed=None, listener=False, **config):
     """What a Process sends on `s_out` at each Lava step, in Lava's runtime."""
     import lava_procs  # noqa: F401, I001
     from lava.magma.core.run_configs import Loihi2SimCfg
+    from lava.proc.lif.process import LIF
+    from lava.proc.sparse.process import Sparse
 
     from lava_procs.runtime import LiveGraph
 
     def graph():
         process = build()
+        if listener:  # a SubProcessModel's port cannot be piped, so a stock relay stands behind it
+            size = int(np.prod(shape := process.s_out.shape))
+            wire, relay = Sparse(weights=np.eye(size, dtype=int)), LIF(shape=shape, du=4095, dv=4095, vth=0)
+            process.s_out.flatten().connect(wire.s_in)
+            wire.a_out.reshape(shape).connect(relay.a_in)
+            process = relay
         process.s_out.flag_external_pipe(4)
         if feed is not None:
             process.a_in.flag_external_pipe(4)
-        return process, Loihi2SimCfg(select_tag="floating_pt")
+        return process, Loihi2SimCfg(**(config or {"select_tag": "floating_pt"}))
 
     live = LiveGraph(graph)
     sent = []
     try:
-        with live.running(steps):
-            for step in range(steps):
+        with live.running(steps + listener):
+            for step in range(steps + listener):
                 if feed is not None:
                     live.send(live.root.a_in, feed(step))
                 sent.append(live.receive(live.root.s_out))
     finally:
         live.close()
-    return np.array(sent)
+    return np.array(sent[listener:])
 
 
 def raster(spikes, steps, shape):

@@ -10,6 +10,7 @@ from bridge.blueprint import Blueprint, Layout
 from bridge.colour import grey
 from bridge.corners.edge_map import canny, thinned_spikes
 from bridge.corners.parameters import CornerParameters
+from bridge.corners.synapses import link_count
 from bridge.corners.wiring import hough_space
 from bridge.errors import InputError, ParameterError
 from bridge.notes import tell
@@ -41,6 +42,7 @@ class Corners(Blueprint[CornerParameters]):
 
     parameters = CornerParameters
     result = CornerResult
+    stimulus_dtype = np.uint8
 
     def feeder(self, params: CornerParameters) -> tuple[str, str] | None:
         return ("edges", "paper") if params.edge_source == "spiking" else None  # its 5×5 filters keep corners sharp
@@ -73,10 +75,9 @@ class Corners(Blueprint[CornerParameters]):
 
     def brian2_size(self, shape: Shape, params: CornerParameters) -> tuple[int, int]:
         space = hough_space(shape[:2], params)
-        planes, margin = len(space.cos), params.delta_d + params.delta_p
+        planes = len(space.cos)
         cells, pixels = planes * space.columns * space.cells, shape[0] * shape[1]
-        linked = (shape[0] + margin) * (shape[1] + margin) // (params.delta_d * params.delta_p)
-        synapses = cells * (params.delta_p + 28) + linked * int(space.partners.sum()) + pixels * 5 * planes
+        synapses = cells * (params.delta_p + 28) + link_count(space) + pixels * 5 * planes
         return cells * (params.delta_p + 11) + 2 * pixels, synapses
 
     def crosscheck_side(self, params: CornerParameters) -> int:

@@ -21,12 +21,11 @@ class CornerParameters(Parameters):
         "min_votes": 1,
         "direction_tolerance_deg": 90.0,
         "sigma_px": 1.0,
-        "canny_low": 30 / 255,
         "canny_high": 60 / 255,
     }
 
-    threshold: float = parameter(8.5, "Firing threshold of the endpoint neurons p1", "spikes", (0.05, 1000))
-    corner_threshold: float = parameter(10.5, "Firing threshold of the corner neurons p2", "spikes", (0.05, 1000))
+    threshold: float = parameter(7.7, "Firing threshold of the endpoint neurons p1", "spikes", (0.05, 1000))
+    corner_threshold: float = parameter(9.7, "Firing threshold of the corner neurons p2", "spikes", (0.05, 1000))
     delta_d: int = parameter(2, "Δd, the width of a Hough column", "px", (1, 8))
     delta_p: int = parameter(2, "Δp, the length of a Hough cell", "px", (1, 8))
     delta_theta: float = parameter(0.04, "Δθ, the angle between planes", "rad", (0.01, 1.5))
@@ -40,12 +39,12 @@ class CornerParameters(Parameters):
     window_px: int = parameter(7, "Side of the lateral inhibition window; odd", "px", (1, 15))
     min_votes: int = parameter(3, "Votes that a point needs", within=(1, 1000))
     direction_tolerance_deg: float = parameter(
-        25.0, "An edge pixel votes in planes this near its gradient; 90 is all", "degrees", (1, 90)
+        20.0, "An edge pixel votes in planes this near its gradient; 90 is all", "degrees", (1, 90)
     )
     edge_source: str = parameter("canny", "Canny, or the spiking edge network, thinned", choices=("canny", "spiking"))
     sigma_px: float = parameter(0.6, "Blur before the gradient", "px", (0, 10))
     canny_low: float = parameter(30 / 255, "Sobel magnitude that continues an edge", within=(0.001, 6))
-    canny_high: float = parameter(60 / 255, "Sobel magnitude that starts an edge", within=(0.001, 6))
+    canny_high: float = parameter(0.45, "Sobel magnitude that starts an edge", within=(0.001, 6))
     edge_spikes: float = parameter(2.0, "Output spikes that start a spiking edge; half continue it", within=(0.1, 50))
 
     def check(self) -> None:

@@ -68,15 +68,22 @@ def subpattern_to_pattern(space: Space, columns: tuple[int, ...], normal: int, f
     return np.concatenate(sources), np.concatenate(targets)
 
 
-def pattern_inputs(space: Space) -> dict[str, Pairs]:
-    """Fig. 7."""
+def pattern_inputs(space: Space) -> dict[str, tuple[tuple[int, ...], int, int]]:
+    """Fig. 7, as the offsets that `subpattern_to_pattern` takes."""
     ahead = space.eta - 1
     return {
-        "centre": subpattern_to_pattern(space, (0,), 0, ahead),  # c to p1 and p2
-        "endpoint_side": subpattern_to_pattern(space, (-1, 1), 0, ahead),  # c to p1
-        "overrun": subpattern_to_pattern(space, (-1, 0, 1), 1, -1),  # u to p1
-        "corner_side": subpattern_to_pattern(space, (-1, 1), -1, ahead),  # s to p2
+        "centre": ((0,), 0, ahead),  # c to p1 and p2
+        "endpoint_side": ((-1, 1), 0, ahead),  # c to p1
+        "overrun": ((-1, 0, 1), 1, -1),  # u to p1
+        "corner_side": ((-1, 1), -1, ahead),  # s to p2
     }
+
+
+def link_count(space: Space) -> int:
+    """About how many synapses `p2_to_n6` lists, from the area that its cells cover."""
+    margin = space.delta_d + space.delta_p
+    area = (space.height - 1 + margin) * (space.width - 1 + margin)
+    return area * int(space.partners.sum()) // (space.delta_d * space.delta_p)
 
 
 def p2_to_n6(space: Space) -> Pairs:

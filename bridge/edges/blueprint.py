@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from bridge.activity import Activity, Array, Shape
 from bridge.blueprint import Blueprint, Layout
 from bridge.colour import grey, opponent
@@ -30,6 +32,7 @@ class Edges(Blueprint[EdgeParameters]):
 
     parameters = EdgeParameters
     result = EdgeResult
+    stimulus_dtype = np.float32
 
     def encode(self, image: Array, params: EdgeParameters) -> Array:
         if params.gamma != 1 and image.dtype != bool:

@@ -96,6 +96,7 @@ class Segment(Blueprint[SegmentParameters]):
 
     parameters = SegmentParameters
     result = SegmentResult
+    stimulus_dtype = np.uint16
 
     def encode(self, image: Array, params: SegmentParameters) -> Array:
         return np.stack([_scene(scene, params) for scene in image]) if params.scenes else _scene(image, params)

@@ -46,6 +46,7 @@ class Signature(Blueprint[SignatureParameters]):
 
     parameters = SignatureParameters
     result = SignatureResult
+    stimulus_dtype = np.bool_
 
     def encode(self, image: Array, params: SignatureParameters) -> Array:
         frames: Iterable[Array]

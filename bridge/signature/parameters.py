@@ -16,12 +16,14 @@ class SignatureParameters(Parameters):
     PAPER: ClassVar[Mapping[str, Any]] = {
         "threshold": 0.02,
         "features": "dog",
+        "sigma_px": 2.0,
+        "wavelength_px": 6.0,
         "salience": "none",
         "warp": "last_spike",
         "bins": 200,
     }
 
-    threshold: float = parameter(0.1, "Feature strength above which a sensor fires", within=(0.0001, 100))
+    threshold: float = parameter(0.08, "Feature strength above which a sensor fires", within=(0.0001, 100))
     arms: int = parameter(200, "Φ, the number of arms", within=(1, 4000))
     rings: int = parameter(200, "N, the relays on each arm", within=(2, 2000))
     placement_trials: int = parameter(1000, "Random offsets tried for each ring", within=(1, 10_000))
@@ -33,8 +35,8 @@ class SignatureParameters(Parameters):
         choices=("dog", "radial_gabor", "cartesian_gabor"),
     )
     orientations: int = parameter(4, "Gabor filters, each with its own discs", within=(1, 12))
-    sigma_px: float = parameter(2.0, "Scale of the filters", "px", (0.5, 20))
-    wavelength_px: float = parameter(6.0, "Wavelength of the Gabor filters", "px", (2, 100))
+    sigma_px: float = parameter(4.0, "Scale of the filters", "px", (0.5, 20))
+    wavelength_px: float = parameter(14.0, "Wavelength of the Gabor filters", "px", (2, 100))
     disc_px: int = parameter(200, "The image is resampled to a disc this wide", "px", (8, 2000))
     salience: str = parameter("zoom", "Centre the object, and also scale it", choices=("none", "centre", "zoom"))
     object_radius: float = parameter(0.4, "Radius of gyration after zoom, in disc radii", within=(0.05, 1))

@@ -10,17 +10,19 @@ from bridge.activity import Activity, Array, Shape
 from bridge.blueprint import Blueprint, Layout
 from bridge.colour import grey
 from bridge.errors import InputError
-from bridge.filters import magnitude, sobel
+from bridge.filters import correlate, magnitude, sobel
 from bridge.notes import tell
 from bridge.result import Result
 from bridge.symmetry.axes import strongest_axes
 from bridge.symmetry.parameters import SymmetryParameters
 from bridge.symmetry.wiring import NO_SYNAPSE, UNIT, wire
 
+NEIGHBOURS = np.array([0.25, 0.5, 0.25])
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class SymmetryResult(Result):
-    density: Array  # H×W: the largest payload that each detector sent
+    density: Array  # H×W: each detector's largest payload, or their root mean square
     axes: Array  # K×4: row, column, degrees anticlockwise from the x axis, score; strongest first
 
     def summary(self) -> dict[str, Any]:
@@ -44,6 +46,7 @@ class Symmetry(Blueprint[SymmetryParameters]):
 
     parameters = SymmetryParameters
     result = SymmetryResult
+    stimulus_dtype = np.uint8
 
     def encode(self, image: Array, params: SymmetryParameters) -> Array:
         if not params.takes_stack:
@@ -55,7 +58,9 @@ class Symmetry(Blueprint[SymmetryParameters]):
         return np.stack([_weights(member, params) for member in image])
 
     def decode(self, activity: Activity, stimulus: Array, params: SymmetryParameters) -> SymmetryResult:
-        density = np.divide(activity.outputs["peak"], UNIT, dtype=np.float32)
+        density = np.divide(activity.outputs["response"], UNIT, dtype=np.float32)
+        if len(wire(params).pooling):  # an oblique axis passes between pixels
+            density = correlate(density, NEIGHBOURS, NEIGHBOURS)
         return SymmetryResult(density=density, axes=strongest_axes(density, params.radius, params.axes))
 
     def stimulus_layouts(self, params: SymmetryParameters) -> list[Layout]:

@@ -10,10 +10,10 @@ from bridge.parameters import Parameters, parameter
 
 @dataclass(frozen=True)
 class SymmetryParameters(Parameters):
-    PAPER: ClassVar[Mapping[str, Any]] = {"scoring": "count", "threshold": 1.0, "min_radius": 0}
+    PAPER: ClassVar[Mapping[str, Any]] = {"scoring": "count", "min_radius": 0, "read_out": "peak"}
 
     threshold: float = parameter(
-        2.0,
+        1.0,
         "Firing threshold, in coincident spikes, or for zscore in standard deviations",
         within=(0.01, 10000),
     )
@@ -21,6 +21,7 @@ class SymmetryParameters(Parameters):
     min_radius: int = parameter(3, "Nearer points have no synapse, unless radius is smaller", "px", (0, 500))
     metric: str = parameter("euclidean", "How distance sets delay", choices=("euclidean", "manhattan"))
     scoring: str = parameter("zscore", "Count coincidences, or weigh them against chance", choices=("count", "zscore"))
+    read_out: str = parameter("rms", "A detector's largest spike, or all its spikes pooled", choices=("peak", "rms"))
     leak: float = parameter(1.0, "Share of the potential lost each step", within=(0, 1))
     constant_leak: float = parameter(0.0, "Subtracted each step, in the threshold's unit", within=(0, 10000))
     delay_noise_px: float = parameter(0.0, "Standard deviation of the noise on each distance", "px", (0, 50))

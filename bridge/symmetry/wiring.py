@@ -36,6 +36,7 @@ class Wiring:
     kept: int  # of LEAK_ONE, each step
     constant_leak: int
     sync_leak: int
+    pooling: Array  # for rms, the weight of an output spike at each step of an epoch; empty for peak
 
     @property
     def fields(self) -> list[Field]:
@@ -56,6 +57,11 @@ def _stencil(params: SymmetryParameters, noise: np.random.Generator) -> Array:
     wired = (np.rint(distance) <= params.radius) & (np.rint(distance) >= min(params.min_radius, params.radius))
     delay = np.rint(abs(distance + noise.normal(0, params.delay_noise_px, distance.shape)))
     return np.where(wired, delay, NO_SYNAPSE).astype(np.int64)
+
+
+def ring_sizes(stencil: Array, steps: int) -> Array:
+    """How many synapses deliver at each step."""
+    return np.bincount(stencil[stencil != NO_SYNAPSE] + 1, minlength=steps)
 
 
 def _coded(stencil: Array, span: int, random: np.random.Generator) -> Array:
@@ -81,16 +87,28 @@ def wire(params: SymmetryParameters) -> Wiring:
             epochs = [[Field("union", {0: plain, 1: plain}, "union_sync"), Field("coded", coded, "coded_sync")]]
             combine = "difference"
     longest = max(int(stencil.max()) for field in epochs[0] for stencil in field.stencils.values())
+    epoch_steps = longest + 2 + (epochs[0][0].sync is not None)
+    # Wide rings are less often fooled by a local bend, so they weigh more: √size did best on generated shapes.
+    sizes = sum(ring_sizes(stencil, epoch_steps) for stencil in epochs[-1][-1].stencils.values())
+    pooling = np.rint(4 * np.sqrt(np.roll(sizes, combine is not None))).astype(np.int64)
     return Wiring(
         epochs=epochs,
         rounds=params.feedback_rounds + 1,
-        epoch_steps=longest + 2 + (epochs[0][0].sync is not None),
+        epoch_steps=epoch_steps,
         combine=combine,
         threshold=round(params.threshold * UNIT),
         kept=round((1 - params.leak) * LEAK_ONE),
         constant_leak=round(params.constant_leak * UNIT),
         sync_leak=round(params.sync_leak * UNIT),
+        pooling=pooling if params.read_out == "rms" and combine != "difference" else pooling[:0],
     )
+
+
+def response(tally: Array, wiring: Wiring) -> Array:
+    """From each output neuron's peak, or its weighted sum of squared payloads, to payload units."""
+    if len(wiring.pooling):
+        tally = np.sqrt(np.divide(tally, wiring.pooling.sum(), dtype=np.float32)) + np.float32(0.5)
+    return tally.astype(np.int32)
 
 
 def gain_and_bias(field: Field, sets: Array, params: SymmetryParameters) -> tuple[Array, Array]:
@@ -103,13 +121,13 @@ def gain_and_bias(field: Field, sets: Array, params: SymmetryParameters) -> tupl
         return np.full(steps, UNIT), np.zeros(steps, np.int64)
     mean, variance = np.zeros(steps), np.zeros(steps)
     for index, stencil in field.stencils.items():
-        ring_sizes = np.bincount(stencil[stencil != NO_SYNAPSE] + 1, minlength=steps)
+        sizes = ring_sizes(stencil, steps)
         if params.weighting == "threshold" and sets[index].max() <= 1:  # the quick way to the same figures
             average = square = np.count_nonzero(sets[index]) / sets[index].size
         else:
             average, square = sets[index].mean(), np.square(sets[index], dtype=np.uint16).mean()
-        mean += ring_sizes * average
-        variance += ring_sizes * (square - average**2)
+        mean += sizes * average
+        variance += sizes * (square - average**2)
     gain = np.where(variance > 1e-12, UNIT / np.sqrt(np.maximum(variance, 1e-12)), 0)
     gain = np.ceil(gain).astype(np.int64)
     return gain, -np.rint(gain * mean).astype(np.int64)

@@ -32,8 +32,6 @@ class _Patterns:
 
 
 class CornerSimulation(Simulation[CornerParameters]):
-    stimulus_dtype = np.uint8
-
     def __init__(self, stimulus: Array, params: CornerParameters) -> None:
         super().__init__(stimulus, params)
         self.space = wiring.hough_space(stimulus.shape, params)

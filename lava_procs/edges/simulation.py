@@ -37,8 +37,6 @@ def _window_sums(counts: Array, radius: int) -> Array:
 
 
 class EdgeSimulation(Simulation[EdgeParameters]):
-    stimulus_dtype = np.float32
-
     def __init__(self, stimulus: Array, params: EdgeParameters) -> None:
         self.shape = stimulus.shape[-2:]
         super().__init__(stimulus.reshape(-1, *self.shape), params)

@@ -2,6 +2,8 @@ from lava.magma.core.decorator import implements, requires, tag
 from lava.magma.core.resources import CPU
 from lava.magma.core.sync.protocols.loihi_protocol import LoihiProtocol
 
+from bridge.segment.circuit import MAPPING
+from lava_procs.chip.graph import CircuitModel
 from lava_procs.fused import FusedModel
 from lava_procs.segment.process import Segmenter
 
@@ -11,3 +13,8 @@ from lava_procs.segment.process import Segmenter
 @tag("floating_pt", "fixed_pt")
 class Fused(FusedModel):
     pass
+
+
+@implements(proc=Segmenter, protocol=LoihiProtocol)
+class AsCircuit(CircuitModel):
+    mapping = MAPPING

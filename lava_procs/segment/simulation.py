@@ -19,8 +19,6 @@ _lfsr_table = cache(kernels.lfsr_table)
 
 
 class SegmentSimulation(Simulation[SegmentParameters]):
-    stimulus_dtype = np.uint16
-
     def __init__(self, stimulus: Array, params: SegmentParameters) -> None:
         super().__init__(stimulus, params)
         self.shape = stimulus.shape[-2:]

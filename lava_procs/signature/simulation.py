@@ -13,8 +13,6 @@ from lava_procs.simulation import Simulation, Step, record_steps
 
 
 class SignatureSimulation(Simulation[SignatureParameters]):
-    stimulus_dtype = np.bool_
-
     def __init__(self, stimulus: Array, params: SignatureParameters) -> None:
         super().__init__(stimulus, params)
         self.starts = wiring.disc_starts(stimulus.shape[1], params)

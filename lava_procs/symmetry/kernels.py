@@ -99,11 +99,12 @@ def detect_rows(
     detector: Detector,
     gain: Array,
     bias: Array,
+    pooling: Array,
     start: int,
     stop: int,
     counter: Array,
     potential: Array,
-    peak: Array,
+    tally: Array,
     sent: Array,
 ) -> None:
     """Take one step for each gain. `counter` gives only its type; `potential` and `sent` may be empty."""
@@ -123,12 +124,14 @@ def detect_rows(
         else:
             _scatter(sets, points, synapses, row, places, arrived)
         scratch[:] = 0
-        v, highest = potential[row] if potential.size else scratch, peak[row]
+        v, total = potential[row] if potential.size else scratch, tally[row]
         for step in range(len(gain)):
             h, scale, offset = arrived[step, left:], gain[step], bias[step] - detector.constant_leak
+            pooled, weight = len(pooling) > 0, pooling[step] if len(pooling) else 0
             for x in range(width):
                 level = max(((v[x] * detector.kept) >> 12) + scale * h[x] + offset, 0)
                 spike = level if level >= detector.threshold else 0
-                v[x], payload[x], highest[x] = level - spike, spike, max(highest[x], spike)
+                v[x], payload[x] = level - spike, spike
+                total[x] = total[x] + weight * spike * spike if pooled else max(total[x], spike)
             for x in range(width if sent.size else 0):
                 sent[step, row, x] = payload[x]

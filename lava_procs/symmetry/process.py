@@ -7,7 +7,7 @@ class SymmetryDetector(NetworkProcess):
     """Mirror-symmetry density.
 
     a_in: the input points' whole-number weights, H×W, or 2×H×W for two sets.
-    s_out: H×W peak payloads, or in lock-step mode the output layer's graded spikes. Both are in
+    s_out: the H×W read-out of the payloads, or in lock-step mode the output layer's graded spikes. Both are in
     1/256 of the density's unit.
     """
 

@@ -8,7 +8,7 @@ import numpy as np
 from bridge.activity import Activity, Array, Probe
 from bridge.jit import in_parallel
 from bridge.symmetry.parameters import SymmetryParameters
-from bridge.symmetry.wiring import NO_SYNAPSE, UNIT, Field, gain_and_bias, wire
+from bridge.symmetry.wiring import NO_SYNAPSE, UNIT, Field, gain_and_bias, response, wire
 from lava_procs.simulation import Simulation, Step, record_steps
 from lava_procs.symmetry import kernels
 
@@ -44,41 +44,40 @@ class _Detectors:
         self.points = kernels.list_points(sets[:0] if self.crowded else sets)
         largest_ring = int(np.bincount(_synapses(field, 0, wiring.epoch_steps).slots).max())
         self.counter = np.empty(0, np.uint16 if largest_ring * int(sets.max()) < 2**16 else np.int32)
-        self.peak = np.zeros(sets.shape[1:], np.int32)
+        self.tally = np.zeros(sets.shape[1:], np.int64)
+        self.pooling = wiring.pooling
 
     def advance(self, first: int, stop: int, potential: Array, sent: Array) -> None:
         wired = self.sets, self.points, _synapses(self.field, first, stop), self.crowded, self.neuron
         drive, state = (
-            (self.gain[first:stop], self.bias[first:stop]),
-            (self.counter, potential, self.peak, sent),
+            (self.gain[first:stop], self.bias[first:stop], self.pooling[first:stop]),
+            (self.counter, potential, self.tally, sent),
         )
         in_parallel(
             lambda top, bottom: kernels.detect_rows(*wired, *drive, top, bottom, *state),
-            len(self.peak),
+            len(self.tally),
             ROWS_A_THREAD,
         )
 
 
 class SymmetrySimulation(Simulation[SymmetryParameters]):
-    stimulus_dtype = np.uint8
-
     def __init__(self, stimulus: Array, params: SymmetryParameters) -> None:
         self.shape = stimulus.shape[-2:]
         super().__init__(stimulus.reshape(-1, *self.shape), params)
         self.wiring = wire(params)
-        self.peak = np.zeros(self.shape, np.int32)
+        self.tally = np.zeros(self.shape, np.int64)
 
     def run(self, probe: Probe) -> Activity:
         wiring = self.wiring
         activity = Activity(wiring.steps, {})
         if probe.spikes or probe.traces or wiring.combine or wiring.fields[0].sync:
-            stride = 1 if probe.traces else max(1, RASTER_ITEMS // self.peak.size)
+            stride = 1 if probe.traces else max(1, RASTER_ITEMS // self.tally.size)
             activity.spikes, activity.traces = record_steps(self._steps(stride), probe)
         else:  # nothing listens to single steps
             detectors = _Detectors(wiring.fields[0], self.stimulus, self)
             detectors.advance(0, wiring.epoch_steps, np.empty((0, 0), np.int64), np.empty((0, 0, 0), np.int32))
-            self.peak = detectors.peak
-        activity.outputs["peak"] = self.peak
+            self.tally = detectors.tally
+        activity.outputs["response"] = response(self.tally, wiring)
         return activity
 
     def lock_steps(self) -> Iterator[Array]:
@@ -123,9 +122,12 @@ class SymmetrySimulation(Simulation[SymmetryParameters]):
                 if local == length - 1:  # the timing pulse
                     spikes[name], v[name] = v[name], np.zeros_like(v[name])
             if wiring.combine:
-                spikes["combined"] = self._combined(last)
-                np.maximum(self.peak, spikes["combined"], out=self.peak)
+                sent_now = spikes["combined"] = self._combined(last).astype(np.int64)
+                pooled = len(wiring.pooling)
+                self.tally = (
+                    self.tally + wiring.pooling[local] * sent_now**2 if pooled else np.maximum(self.tally, sent_now)
+                )
             else:
-                self.peak = working[-1].peak
+                self.tally = working[-1].tally
             yield spikes, v
             last = spikes

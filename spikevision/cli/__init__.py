@@ -13,7 +13,7 @@ from bridge.errors import SpikevisionError, one_line
 from bridge.notes import log
 from spikevision import __version__
 from spikevision.catalogue import NETWORKS
-from spikevision.cli import crosscheck, demo, recognize, run
+from spikevision.cli import chip, crosscheck, demo, recognize, run
 from spikevision.cli.output import say
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -22,6 +22,8 @@ for _entry in NETWORKS.values():
     app.command(_entry.name, help=_entry.purpose, epilog=run.parameter_help(_entry))(run.command_for(_entry))
 app.command()(crosscheck.crosscheck)
 app.command()(recognize.recognize)
+app.command()(chip.fit)
+app.command()(chip.export)
 
 
 def _print_version(wanted: bool) -> None:

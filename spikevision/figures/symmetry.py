@@ -20,6 +20,6 @@ def draw(figure: Figure, image: Array, result: SymmetryResult) -> None:
         left.plot(column + reach * np.cos(angle), row - reach * np.sin(angle), linewidth=2, label=label)
     if len(result.axes):
         left.legend(loc="upper center", bbox_to_anchor=(0.5, 0), ncols=3, fontsize=8, frameon=False)
-    drawn = show(right, result.density, "symmetry density", cmap="magma", vmin=0, vmax=max(1, result.density.max()))
-    unit = "peak coincidences" if result.parameters["scoring"] == "count" else "peak z-score"
+    drawn = show(right, result.density, "symmetry density", cmap="magma", vmin=0, vmax=result.density.max() or 1)
+    unit = result.parameters["read_out"] + (" coincidences" if result.parameters["scoring"] == "count" else " z-score")
     figure.colorbar(drawn, cax=right.inset_axes((1.02, 0, 0.03, 1)), label=unit)

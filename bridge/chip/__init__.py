@@ -1,0 +1,1 @@
+"""Integer circuits for Loihi-style chips: what they are, whether they fit, and NIR."""

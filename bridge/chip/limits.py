@@ -1,0 +1,99 @@
+"""Loihi 2's limits, and the ones that a circuit exceeds."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from math import ceil
+
+import numpy as np
+
+from bridge.chip.circuit import DECAY_ONE, SCALE, STATE_LIMIT, Circuit, Population
+from bridge.errors import InputError
+
+MAX_WEIGHT = 2**8 - 1
+MAX_DELAY = 62  # the field holds 63, but Lava's own tools keep to 62
+MAX_INPUT = 2**15 - 1
+WEIGHT_EXP_RANGE = (-8, 9)  # above 9, one spike of the largest weight wraps the current
+NEURON_RANGES = {
+    "du": (0, DECAY_ONE - 1),
+    "dv": (0, DECAY_ONE - 1),
+    "vth": (0, 2**17 - 1),
+    "bias_mant": (-(2**12), 2**12 - 1),
+    "bias_exp": (0, 7),
+    "v": (1 - STATE_LIMIT, STATE_LIMIT - 1),
+}
+
+# Published figures for one chip, shared evenly among its cores.
+CORES_A_CHIP = 128
+NEURONS_A_CHIP = 2**20
+SYNAPSES_A_CHIP = 120_000_000
+
+
+@dataclass(frozen=True)
+class Excess:
+    what: str
+    value: int
+    limit: int
+    corrupts: bool  # Lava would compute something else without a word, so the circuit is refused
+
+    def __str__(self) -> str:
+        return f"{self.what} is {self.value:,}, beyond the limit of {self.limit:,}"
+
+
+@dataclass(frozen=True)
+class WorstCase:
+    """The sizes reached if every synapse of one sign fires at every step."""
+
+    input: int
+    current: int
+
+
+def worst_case(circuit: Circuit, population: Population) -> WorstCase:
+    sums = np.zeros((2, 1))
+    for link, census in circuit.censuses:
+        if link.target == population.name:
+            scale = circuit.largest_payload(link.source) * 2.0**link.weight_exp
+            sums = sums + scale * census.sums
+    held_steps = min(DECAY_ONE / max(population.du + 1, 1), circuit.steps)
+    return WorstCase(ceil(sums.max()), ceil(sums.max() * SCALE * held_steps))
+
+
+def cores_needed(circuit: Circuit) -> int:
+    """A lower bound: it assumes that neurons and synapses pack perfectly."""
+    return ceil(CORES_A_CHIP * max(circuit.neurons / NEURONS_A_CHIP, circuit.synapses / SYNAPSES_A_CHIP))
+
+
+def _outside(what: str, values: object, bounds: tuple[int, int], corrupts: bool = True) -> Iterator[Excess]:
+    low, high = int(np.asarray(values).min()), int(np.asarray(values).max())
+    if low < bounds[0]:
+        yield Excess(what, low, bounds[0], corrupts)
+    if high > bounds[1]:
+        yield Excess(what, high, bounds[1], corrupts)
+
+
+def excesses(circuit: Circuit) -> list[Excess]:
+    found: list[Excess] = []
+    for link, census in circuit.censuses:
+        name, payload = f"{link.source} -> {link.target}", circuit.largest_payload(link.source)
+        found += _outside(f"the largest weight of {name}", census.largest_weight, (0, MAX_WEIGHT))
+        found += _outside(f"the longest delay of {name}", census.longest_delay, (0, MAX_DELAY))
+        found += _outside(f"weight_exp of {name}", link.weight_exp, WEIGHT_EXP_RANGE)
+        unscaled = payload * census.sums.max()
+        found += _outside(f"the worst-case sum of {name}", unscaled, (0, 2**31 - 1))
+    for source in circuit.inputs:
+        found += _outside(f"the largest payload of {source.name}", source.largest, (0, STATE_LIMIT - 1))
+    for population in circuit.populations:
+        for field, bounds in NEURON_RANGES.items():
+            found += _outside(f"{field} of {population.name}", getattr(population, field), bounds)
+        worst, name = worst_case(circuit, population), population.name
+        found += _outside(f"the worst-case input of {name}", worst.input, (0, MAX_INPUT), corrupts=False)
+        found += _outside(f"the worst-case current of {name}", worst.current, (0, STATE_LIMIT), corrupts=False)
+        # Lava wraps the current only once, so a larger step would leave the 24 bits altogether.
+        found += _outside(f"the worst-case step in the current of {name}", SCALE * worst.input, (0, 2 * STATE_LIMIT))
+    found += _outside("the number of neurons", circuit.neurons, (0, NEURONS_A_CHIP), corrupts=False)
+    found += _outside("the number of synapses", circuit.synapses, (0, SYNAPSES_A_CHIP), corrupts=False)
+    return found
+
+
+def refuse_corruption(circuit: Circuit) -> None:
+    if corrupting := [str(excess) for excess in excesses(circuit) if excess.corrupts]:
+        raise InputError("the circuit cannot run as written: " + "; ".join(corrupting))

@@ -1,0 +1,1 @@
+"""How closely the circuits and their NIR files follow the networks."""

@@ -1,0 +1,1 @@
+"""The corners paper's experiments."""

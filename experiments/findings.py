@@ -1,0 +1,106 @@
+"""What an experiment is given, and what it reports."""
+
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from bridge.errors import InputError
+from spikevision.figures.canvas import save_figure
+
+Verdict = Literal["yes", "partly", "no", "not run", "not testable"]
+
+# Name: a pattern that finds it, and how to get it.
+DATA_SETS = {
+    "BSDS500": (
+        "data/images",
+        "download BSR_bsds500.tgz from the Berkeley Computer Vision Group's contour detection resources page",
+    ),
+    "YorkUrbanDB": ("*/*LinesAndVP.mat", "download the York Urban Line Segment Database from the Elder Lab's site"),
+    "SpaceNet": ("3band", "download SpaceNet 1 (Rio de Janeiro) building detection from the SpaceNet site"),
+}
+
+
+@dataclass(frozen=True)
+class Claim:
+    claim: str
+    paper: str
+    ours: str
+    control: str
+    verdict: Verdict
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+    def cells(self) -> list[list[str]]:
+        return [[f"{cell:.3f}" if isinstance(cell, float) else str(cell) for cell in row] for row in self.rows]
+
+    def __str__(self) -> str:
+        widths = [max(map(len, column)) for column in zip(self.header, *self.cells(), strict=True)]
+        rows = [self.header, ["-" * width for width in widths], *self.cells()]
+        lines = ["| " + " | ".join(map(str.ljust, row, widths)) + " |" for row in rows]
+        return "\n".join([self.title, "", *lines, ""])
+
+
+def verdict(*parts: Any) -> Verdict:
+    return "yes" if all(parts) else "partly" if any(parts) else "no"
+
+
+@dataclass
+class Findings:
+    name: str
+    folder: Path
+    data: Path | None = None
+    quick: bool = False  # small samples, to try the code; the figures then mean little
+    items: list[Table | tuple[str, Path] | str] = field(default_factory=list)
+    claims: list[Claim] = field(default_factory=list)
+
+    def size(self, full: int, quick: int) -> int:
+        return quick if self.quick else full
+
+    def progress(self, doing: str) -> None:
+        print(f"{self.name}: {doing}", file=sys.stderr, flush=True)
+
+    def table(self, title: str, header: Sequence[str], rows: Sequence[Sequence[Any]]) -> None:
+        self.items.append(Table(title, header, rows))
+        print(self.items[-1], flush=True)
+
+    def note(self, text: str) -> None:
+        self.items.append(text)
+        print(text + "\n", flush=True)
+
+    def claim(self, claim: str, paper: str, ours: str, control: str, outcome: Verdict) -> None:
+        self.claims.append(Claim(claim, paper, ours, control, outcome))
+
+    def figure(self, figure: Figure, stem: str, caption: str) -> None:
+        path = self.folder / f"{self.name}-{stem}.png"
+        save_figure(figure, path)
+        self.items.append((caption, path))
+        print(f"{caption} -> {path}\n", flush=True)
+
+    def data_set(self, name: str) -> Path | None:
+        """`--data` is the set itself, or a folder that holds it under its name."""
+        pattern, how = DATA_SETS[name]
+        for folder in (self.data, self.data / name, self.data / "BSR" / name) if self.data else ():
+            if any(folder.glob(pattern)):
+                return folder
+        self.note(f"{name} was not given, so its experiments are left out. To run them, {how}, and pass --data.")
+        return None
+
+
+def check_data(data: Path | None) -> None:
+    if data is not None and not data.is_dir():
+        raise InputError(f"--data {data} is not a folder")
+
+
+def panels(rows: int, columns: int, inches: float = 2.8, wide: float = 1.0) -> tuple[Figure, Any]:
+    figure = Figure(figsize=(columns * inches * wide, rows * inches + 0.3), layout="constrained")
+    return figure, np.squeeze(figure.subplots(rows, columns, squeeze=False))[()]

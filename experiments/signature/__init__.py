@@ -1,0 +1,1 @@
+"""The signature paper's experiments."""

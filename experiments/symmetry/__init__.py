@@ -1,0 +1,1 @@
+"""The symmetry paper's experiments."""

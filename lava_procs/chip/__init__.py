@@ -1,0 +1,1 @@
+"""Integer circuits as graphs of stock Lava processes."""

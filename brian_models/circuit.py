@@ -9,6 +9,7 @@ from brian_models.parts import connect, neurons, timetable
 from brian_models.runner import Layer, Model, simulate
 from bridge.activity import Activity, Array, CircuitProbe, Probe
 from bridge.chip.circuit import STATE_LIMIT, Circuit
+from bridge.chip.connections import Connection, Entries
 from bridge.chip.limits import refuse_corruption
 
 # Whole numbers below 2^53, so floats are exact. Brian2's integer clip() can end a Cython run silently.
@@ -20,10 +21,17 @@ v = v + int(abs(v) > limit - 1) * (sign(v) * (limit - 1) - v)  # saturates
 """
 
 
+def _separately_rounded(circuit: Circuit, link: Connection) -> list[Entries]:
+    """With a negative exponent Lava rounds each sign and delay by itself, so each needs its own accumulator."""
+    parts = circuit.entries(link).by_sign()
+    if link.weight_exp >= 0:
+        return parts
+    return [part.only(part.delays == delay) for part in parts for delay in np.unique(part.delays)]
+
+
 def build(circuit: Circuit, probe: CircuitProbe) -> Model:
     refuse_corruption(circuit)
-    # Each connection is scaled and rounded by itself, so those that round get an accumulator of their own.
-    parts = [(link, part) for link in circuit.connections for part in circuit.entries(link).by_sign()]
+    parts = [(link, part) for link in circuit.connections for part in _separately_rounded(circuit, link)]
     slots = [f"a{number}" if link.weight_exp < 0 else "a" for number, (link, _) in enumerate(parts)]
     groups: dict[str, Any] = {}
     for source in circuit.inputs:

@@ -60,12 +60,18 @@ def _run(network: Any, duration: Any) -> float:
 
 
 def simulate(
-    build: Callable[[], Model], probe: Probe, target: str = "numpy", steps: int | None = None
+    build: Callable[[], Model],
+    probe: Probe,
+    target: str = "numpy",
+    steps: int | None = None,
+    run: Callable[[Any, Any], float] = _run,
+    before_reading: Callable[[], None] | None = None,
 ) -> tuple[Activity, float]:
     """The activity, and the seconds that the run loop alone took.
 
     The NumPy target starts at once, where Cython first compiles for half a minute. Giving `steps`
-    replaces the model's own end, which needs Python between steps.
+    replaces the model's own end, which needs Python between steps. The last two arguments are for a
+    standalone device, which runs nothing until it is built.
     """
     with _settings(target):
         model = build()
@@ -86,12 +92,14 @@ def simulate(
             network.add(b2.NetworkOperation(lambda: network.stop() if finished() else None, when="end", order=9))
         dt = b2.defaultclock.dt
         first_steps, retiring = model.early or (0, [])
-        seconds = _run(network, first_steps * dt) if first_steps else 0.0
+        seconds = run(network, first_steps * dt) if first_steps else 0.0
         for item in retiring:
             item.active = False
         for name, monitor in spikes.items():  # a retired group would report its last spikes for ever
             monitor.active = layers[name].group.active
-        seconds += _run(network, ((steps or model.steps) - first_steps) * dt)
+        seconds += run(network, ((steps or model.steps) - first_steps) * dt)
+        if before_reading:
+            before_reading()
         activity = Activity(round(float(network.t / dt)), model.read_out())
         for name, monitor in spikes.items():
             activity.spikes[name] = _recorded_spikes(monitor, layers[name].payload)

@@ -9,7 +9,6 @@ from typing import Any, Literal
 import numpy as np
 from matplotlib.figure import Figure
 
-from bridge.errors import InputError
 from spikevision.figures.canvas import save_figure
 
 Verdict = Literal["yes", "partly", "no", "not run", "not testable"]
@@ -94,11 +93,6 @@ class Findings:
                 return folder
         self.note(f"{name} was not given, so its experiments are left out. To run them, {how}, and pass --data.")
         return None
-
-
-def check_data(data: Path | None) -> None:
-    if data is not None and not data.is_dir():
-        raise InputError(f"--data {data} is not a folder")
 
 
 def panels(rows: int, columns: int, inches: float = 2.8, wide: float = 1.0) -> tuple[Figure, Any]:

@@ -84,9 +84,8 @@ class FusedModel(PyLoihiProcessModel):
 
     def run_spk(self) -> None:
         if self.proc_params["any_size"]:
-            # The channel itself, because PyInPort.recv would add each packet to a fresh array of zeros.
-            stimulus, probe = receive_message(self.a_in.csp_ports[0].recv)
-            send_message(self._simulation(stimulus).run(probe), self.s_out.send, np.int32)
+            stimulus, probe = receive_message(self.a_in.csp_ports[0])
+            send_message(self._simulation(stimulus).run(probe), self.s_out.csp_ports[0])
             return
         arrived, held = self.a_in.recv(), self.proc_params["held"]
         stimulus = arrived if held is None else held

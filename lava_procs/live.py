@@ -1,6 +1,5 @@
 """The `lava` backend: a network's own Process in a runtime that stays up between frames."""
 
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,12 @@ from lava_procs.fused import FusedModel, NetworkProcess
 from lava_procs.packets import receive_message, send_message
 from lava_procs.runtime import LiveGraph
 
-PIPE_PACKETS = 4
+PIPE_PACKETS = 2
+
+
+def _keep_freed_memory() -> None:
+    """Once glibc has freed one large block it reuses smaller ones, instead of faulting them in for every frame."""
+    np.empty(31 << 20, np.uint8)
 
 
 class LiveNetwork:
@@ -35,12 +39,14 @@ class LiveNetwork:
 
     def run(self, stimulus: Array, probe: Probe) -> Activity:
         if self._graph is None or not self._graph.alive:
+            _keep_freed_memory()
             self._load_kernels()
             self._graph = LiveGraph(self._build)
+            self._graph.run_continuously()  # a step waits for its frame, so no frame waits for a step to start
         graph = self._graph
-        with graph.running(steps=1):
-            send_message((stimulus, probe), partial(graph.send, graph.root.a_in), np.float32)
-            activity: Activity = receive_message(partial(graph.receive, graph.root.s_out))
+        with graph.closing_on_failure():
+            send_message((stimulus, probe), graph.root.a_in.external_pipe_csp_send_port, graph.check)
+            activity: Activity = receive_message(graph.root.s_out.external_pipe_csp_recv_port, graph.check)
         return activity
 
     def close(self) -> None:

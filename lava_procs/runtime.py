@@ -18,7 +18,7 @@ from lava.magma.core.process.message_interface_enum import ActorType
 from lava.magma.core.process.ports.ports import InPort, OutPort
 from lava.magma.core.process.process import AbstractProcess, ProcessServer
 from lava.magma.core.process.variable import VarServer
-from lava.magma.core.run_conditions import RunSteps
+from lava.magma.core.run_conditions import RunContinuous, RunSteps
 from lava.magma.core.run_configs import RunConfig
 from lava.magma.runtime.mgmt_token_enums import MGMT_COMMAND, MGMT_RESPONSE, enum_equal
 from lava.magma.runtime.runtime import Runtime
@@ -26,8 +26,8 @@ from lava.magma.runtime.runtime import Runtime
 from bridge.activity import Array
 from bridge.errors import RunError
 from lava_procs.actors import SupervisedActors
+from lava_procs.packets import POLL_S
 
-POLL_S = 0.05
 GRACE_S = 2.0
 CHANNEL_MESSAGES = 8  # Lava's default of 64 costs a large circuit gigabytes
 _building = threading.RLock()  # Lava's registries are global
@@ -123,27 +123,37 @@ class LiveGraph:
             executable = self.root.compile(run_config, {"pypy_channel_size": CHANNEL_MESSAGES})
             self._runtime = SupervisedRuntime(executable)
             self._finalizer = weakref.finalize(self, self._runtime.stop)
-            try:
+            with self.closing_on_failure():
                 executable.assign_runtime_to_all_processes(self._runtime)
                 self._runtime.initialize()
-            except BaseException:
-                self.close()
-                raise
 
     @property
     def alive(self) -> bool:
         return self._finalizer.alive
 
     @contextmanager
-    def running(self, steps: int) -> Iterator[None]:
-        """Run that many Lava steps while the body sends and receives. Any failure closes the graph."""
+    def closing_on_failure(self) -> Iterator[None]:
+        """After an error or Ctrl-C, messages may be half sent."""
         try:
-            self._runtime.start(RunSteps(steps, blocking=False))
             yield
-            self._runtime.wait()
         except BaseException:
             self.close()
             raise
+
+    @contextmanager
+    def running(self, steps: int) -> Iterator[None]:
+        """Run that many Lava steps while the body sends and receives."""
+        with self.closing_on_failure():
+            self._runtime.start(RunSteps(steps, blocking=False))
+            yield
+            self._runtime.wait()
+
+    def run_continuously(self) -> None:
+        self._runtime.start(RunContinuous())
+
+    def check(self) -> None:
+        """Raise the cause, if an actor has failed."""
+        self._runtime.check()
 
     def send(self, port: InPort, data: Array) -> None:
         pipe = port.external_pipe_csp_send_port

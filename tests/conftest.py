@@ -1,3 +1,4 @@
+import gc
 import os
 
 import numpy as np
@@ -17,6 +18,14 @@ settings.register_profile(
 )
 settings.register_profile("thorough", settings.get_profile("quick"), max_examples=100, derandomize=False)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture(scope="session", autouse=True)
+def quick_collections():
+    """Brian2 collects garbage before every run. Without the imported modules in it, that is ten times quicker."""
+    import brian_models  # noqa: F401
+
+    gc.freeze()
 
 
 @pytest.fixture(scope="session")

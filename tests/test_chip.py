@@ -2,6 +2,7 @@ import nir
 import numpy as np
 import pytest
 from hypothesis import given
+from PIL import Image
 from scipy import signal, sparse
 
 import spikevision as sv
@@ -23,7 +24,8 @@ SMALL = {
 
 @pytest.fixture
 def crop(photo):
-    return photo[4:16, 18:30]
+    corner = np.indices((12, 12)).min(axis=0)[..., None] >= 3
+    return (photo[4:16, 18:30] // 3 + 160 * corner).astype(np.uint8)
 
 
 def random_circuit(seed):
@@ -156,6 +158,7 @@ def test_a_process_offers_its_circuit(crop):
     ],
 )
 def test_what_cannot_run_stops_at_once(capfd, photo_file, tmp_path, arguments, words):
+    Image.open(photo_file).resize((200, 200)).save(photo_file)
     done = cli(capfd, *arguments, photo_file, "-o", tmp_path / "out")
     assert done.status == 2 and all(word in done.err for word in words) and not list(tmp_path.glob("out/*"))
 
@@ -201,7 +204,7 @@ def test_a_nir_file_simulated_from_its_nodes_gives_the_circuits_spikes(crop, tmp
     circuit, output = sv.build_circuit(network, crop, **options), NETWORKS[network].mapping.output
     run = sv.run_circuit(circuit, backend="brian2")
     sv.export(network, crop, path=tmp_path / "a.nir", **options)
-    (found,) = simulate(nir.read(tmp_path / "a.nir"), run.steps).values()
+    found = simulate(nir.read(tmp_path / "a.nir"), run.steps)[f"{output}.output"]
     expected = raster(run.spikes[output], run.steps, found.shape[1:])
     assert expected.any()
     if network == "edges":  # NIR's neurons do not round

@@ -6,7 +6,7 @@ from scipy import integrate, ndimage
 
 import spikevision as sv
 from bridge import jit
-from bridge.edges.parameters import NEURONS
+from bridge.edges.parameters import NEURONS, EdgeParameters
 from bridge.edges.wiring import paper_kernels
 from lava_procs import EdgeDetector
 from tests.helpers import assert_backends_match, port_output, raster, seeds
@@ -129,6 +129,7 @@ def test_threads_and_recording_do_not_change_the_result(photo, preset, monkeypat
 @pytest.mark.parametrize("preset", PRESETS)
 def test_lock_step_gives_the_same_spikes_frame_after_frame(photo, preset):
     frames = [(photo[..., channel] / 255).astype(np.float32) for channel in (0, 2)]
+    steps = EdgeParameters.from_preset(preset).steps
     sent = port_output(
         lambda: EdgeDetector(shape=frames[0].shape, preset=preset, lock_step=True),
         100,
@@ -136,7 +137,7 @@ def test_lock_step_gives_the_same_spikes_frame_after_frame(photo, preset):
     )
     for frame, spikes in zip(frames, np.split(sent, 2), strict=True):
         whole = sv.detect_edges(frame, preset=preset, record=True)
-        assert spikes.any() and np.array_equal(spikes, raster(whole.spikes["output"], 50, frame.shape))
+        assert spikes.any() and np.array_equal(spikes, raster(whole.spikes["output"], steps, frame.shape))
 
 
 def test_wires_to_a_stock_dense_and_lif(photo):
@@ -151,7 +152,7 @@ def test_wires_to_a_stock_dense_and_lif(photo):
     counters = LIF(shape=(8,), du=1, dv=0, vth=1e9)
     detector.s_out.flatten().connect(by_row.s_in)
     by_row.a_out.connect(counters.a_in)
-    counters.run(RunSteps(51), Loihi2SimCfg(select_tag="floating_pt"))  # Dense adds a step
+    counters.run(RunSteps(33), Loihi2SimCfg(select_tag="floating_pt"))  # Dense adds a step
     totals = counters.v.get()
     counters.stop()
     assert totals.any() and np.array_equal(totals, sv.detect_edges(image).strength.sum(axis=1))

@@ -1,7 +1,8 @@
 """The synapses of a circuit. Each kind can be counted without being built.
 
-A spike sent at step t with delay d arrives at step t + 1 + d. What arrives through one connection
-is summed, then multiplied by 2^weight_exp and rounded down.
+A spike sent at step t with delay d arrives at step t + 1 + d. The spikes of one step that pass
+through one part of a connection (see `Entries.by_sign`) with one delay are summed, multiplied by
+2^weight_exp, and rounded down.
 """
 
 from collections.abc import Callable
@@ -28,7 +29,10 @@ class Entries(NamedTuple):
         positive = self.weights > 0
         if positive.all() or not positive.any() or not (self.weights & 1).any():
             return [self] if len(self.weights) else []
-        return [Entries(*(column[chosen] for column in self)) for chosen in (positive, ~positive)]
+        return [self.only(positive), self.only(~positive)]
+
+    def only(self, chosen: Array) -> "Entries":
+        return Entries(*(column[chosen] for column in self))
 
 
 class Census(NamedTuple):

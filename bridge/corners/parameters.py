@@ -25,7 +25,7 @@ class CornerParameters(Parameters):
     }
 
     threshold: float = parameter(7.7, "Firing threshold of the endpoint neurons p1", "spikes", (0.05, 1000))
-    corner_threshold: float = parameter(9.7, "Firing threshold of the corner neurons p2", "spikes", (0.05, 1000))
+    corner_threshold: float = parameter(8.5, "Firing threshold of the corner neurons p2", "spikes", (0.05, 1000))
     delta_d: int = parameter(2, "Δd, the width of a Hough column", "px", (1, 8))
     delta_p: int = parameter(2, "Δp, the length of a Hough cell", "px", (1, 8))
     delta_theta: float = parameter(0.04, "Δθ, the angle between planes", "rad", (0.01, 1.5))

@@ -17,6 +17,7 @@ class EdgeParameters(Parameters):
         "filters": "paper",
         "gain_mv": 375.0,
         "gamma": 1.0,
+        "duration_ms": 50,
         "colour_gain": 0.0,
         "combine": "differences",
         "output_weight_mv": 15.0,
@@ -27,7 +28,7 @@ class EdgeParameters(Parameters):
     neuron: str = parameter("reduced", "Neuron model of both layers", choices=NEURONS)
     tau_synapse_ms: float = parameter(4.0, "Synaptic time constant", "ms", (0.5, 100))
     tau_membrane_ms: float = parameter(10.0, "Membrane time constant (not hodgkin_huxley)", "ms", (0.5, 100))
-    duration_ms: int = parameter(50, "How long each image is shown", "ms", (1, 500))
+    duration_ms: int = parameter(32, "How long each image is shown", "ms", (1, 500))
     gamma: float = parameter(0.5, "Pixel values are raised to this power first", within=(0.1, 4))
     filters: str = parameter(
         "gaussian", "The paper's six 5×5 filters, or Gaussian derivatives", choices=("paper", "gaussian")

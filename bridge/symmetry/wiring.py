@@ -107,7 +107,7 @@ def wire(params: SymmetryParameters) -> Wiring:
 def response(tally: Array, wiring: Wiring) -> Array:
     """From each output neuron's peak, or its weighted sum of squared payloads, to payload units."""
     if len(wiring.pooling):
-        tally = np.sqrt(np.divide(tally, wiring.pooling.sum(), dtype=np.float32)) + np.float32(0.5)
+        tally = np.sqrt(tally.astype(np.float32) / np.float32(wiring.pooling.sum())) + np.float32(0.5)
     return tally.astype(np.int32)
 
 

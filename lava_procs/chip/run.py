@@ -66,7 +66,9 @@ def run_circuit(circuit: Circuit, probe: CircuitProbe, on_chip: bool = False) ->
         require_chip()
     heard = [p.name for p in circuit.populations if p.name in probe.spikes or p.name == circuit.stop_on]
     watched = {*probe.currents, *probe.traces, *(probe.spikes if probe.final_state else ())}
-    tapped = [p.name for p in circuit.populations if p.name in watched]
+    # Lava drops a process that is wired to nothing, so such a population is tapped as well.
+    wired = {end for link, census in circuit.censuses if census.synapses for end in (link.source, link.target)}
+    tapped = [p.name for p in circuit.populations if p.name in watched or p.name not in wired]
     spikes: dict[str, list[Spikes]] = {name: [] for name in heard}
     currents: dict[str, list[Array]] = {name: [] for name in tapped if name in probe.currents}
     traces: dict[str, list[Array]] = {

@@ -167,6 +167,48 @@ def deliver(neuron: Neuron, pooling: Pooling, state: Array, pooled: Array, aroun
             u[x] += pooling.weight_mv * own - pooling.surround_weight_mv * near
 
 
+@kernel
+def _reduced_filter_word(neuron: Neuron, v: Array, drive: Array, words: Array, lag: float) -> float:
+    """`integrate` for a whole word, in registers. All these neurons share lag = (u - d)/d, which is returned."""
+    s, m, c = neuron.synapse_decay, neuron.membrane_decay, neuron.synapse_to_membrane
+    for i in range(len(words)):
+        potential, word, behind = v[i], 0, lag
+        for step in range(WORD_STEPS):
+            potential = m * potential + (1 - m + c * behind) * drive[i]
+            fired = potential > neuron.threshold_mv
+            potential, word, behind = 0.0 if fired else potential, word | 1 << (8 * step) if fired else word, behind * s
+        v[i], words[i] = potential, word
+    return lag * s**WORD_STEPS
+
+
+@kernel
+def _reduced_output_word(
+    neuron: Neuron, pooling: Pooling, state: Array, pooled: Array, around: Array, words: Array
+) -> None:
+    """`integrate` and `deliver` for a whole word, in registers."""
+    s, m, c = neuron.synapse_decay, neuron.membrane_decay, neuron.synapse_to_membrane
+    u, v, even, odd = state[U], state[V], around[0], around[1]
+    for x in range(len(words)):
+        current, potential, word = u[x], v[x], 0
+        for step in range(WORD_STEPS):
+            potential = m * potential + c * current
+            fired = potential > neuron.threshold_mv
+            potential, word = 0.0 if fired else potential, word | 1 << (8 * step) if fired else word
+            own, near = (
+                (pooled[x] >> (8 * step)) & 0xFF,
+                ((odd[x] if step & 1 else even[x]) >> (16 * (step >> 1))) & 0xFFFF,
+            )
+            current = s * current + (pooling.weight_mv * own - pooling.surround_weight_mv * near)
+        u[x], v[x], words[x] = current, potential, word
+
+
+@inlined
+def _steps_in(word: int, steps: int) -> tuple[int, int]:
+    """How many of a word's steps belong to the run, and the mask of their bytes."""
+    count = min(WORD_STEPS, steps - WORD_STEPS * word)
+    return count, -1 if count == WORD_STEPS else (1 << (8 * count)) - 1
+
+
 @inlined
 def _add_scaled(total: Array, scale: float, values: Array) -> None:
     for x in range(len(total)):
@@ -232,13 +274,17 @@ def _fire_filters(neuron: Neuron, drives: Array, places: Array, steps: int, trai
             targets[i] = (chosen[i] >> 32) * stride + (chosen[i] & 0xFFFFFFFF)
         padded = words[: -(-len(chosen) // LANES) * LANES]
         rest(neuron, state)
+        lag = -1.0
         for word in range(len(trains)):
-            padded[:] = 0
-            stop = min(WORD_STEPS, steps - WORD_STEPS * word)
-            integrate(neuron, state, drives[0, start:], drives[1, start:], padded, 0, stop)
+            stop, mask = _steps_in(word, steps)
+            if neuron.model == REDUCED:
+                lag = _reduced_filter_word(neuron, state[V], drives[0, start:], padded, lag)
+            else:
+                padded[:] = 0
+                integrate(neuron, state, drives[0, start:], drives[1, start:], padded, 0, stop)
             train = trains[word].ravel()
             for i in range(len(chosen)):
-                train[targets[i]] += words[i]
+                train[targets[i]] += words[i] & mask
 
 
 @kernel
@@ -331,11 +377,16 @@ def run_rows(
                 for x in range(wide):
                     padded[x] = source[x]
                 _slide(columns[word, parity], radius, around[parity])
-            words[:] = 0
-            for step in range(min(WORD_STEPS, steps - WORD_STEPS * word)):
-                integrate(neuron, state, no_drive, no_drive, words, step, step + 1)
-                deliver(neuron, pooling, state, pooled[word], around[step & 1], step)
+            last, mask = _steps_in(word, steps)
+            if neuron.model == REDUCED:
+                _reduced_output_word(neuron, pooling, state, pooled[word], around, words)
+            else:
+                words[:] = 0
+                for step in range(last):
+                    integrate(neuron, state, no_drive, no_drive, words, step, step + 1)
+                    deliver(neuron, pooling, state, pooled[word], around[step & 1], step)
             for x in range(width):
+                words[x] &= mask
                 counts[x] += (np.uint64(words[x]) * np.uint64(0x0101010101010101)) >> np.uint64(56)  # byte sum
             if recorded.size:
                 _record(words, recorded[word, filters, output_row])

@@ -2,7 +2,8 @@
 
     v <- max(v·kept/4096 - constant_leak + gain[t]·h + bias[t], 0);  at v >= threshold send v, and v <- 0
 
-h is the weight of the spikes that arrive at step t.
+h is the weight of the spikes that arrive at step t. All values are whole numbers, held in floats
+because those multiply faster than 64-bit integers.
 """
 
 from typing import NamedTuple
@@ -11,6 +12,9 @@ import numpy as np
 
 from bridge.activity import Array
 from bridge.jit import inlined, kernel
+
+BUNDLE = 8  # shifted lines added in one pass
+BUNDLED_WEIGHT = 255 // (2 * BUNDLE)  # the largest whose sum still fits a byte
 
 
 class Synapses(NamedTuple):
@@ -63,31 +67,63 @@ def _add(total: Array, values: Array) -> None:
         total[x] += values[x]
 
 
-@inlined
-def _add_two(total: Array, left: Array, right: Array) -> None:
-    for x in range(len(total)):
-        total[x] += left[x] + right[x]
+@kernel
+def _bundles(synapses: Synapses, lines: Array, margin: int) -> Array:
+    """Rows of a slot and BUNDLE places in `lines` that feed it. Spare places point at a line of zeros."""
+    bundles = np.full((len(synapses.slots) + 1, 1 + BUNDLE), (lines.size - lines.shape[2]), np.int64)
+    filling, used = np.full(synapses.slots.max() + 1, -1), np.full(synapses.slots.max() + 1, BUNDLE)
+    count = 0
+    for source, offset, first, stop in synapses.runs:
+        for k in range(first, stop if offset >= 0 else first):
+            slot = synapses.slots[k]
+            if used[slot] == BUNDLE:
+                bundles[count, 0], filling[slot], used[slot] = slot, count, 0
+                count += 1
+            used[slot] += 1
+            line = source * lines.shape[1] + offset
+            bundles[filling[slot], used[slot]] = line * lines.shape[2] + margin + synapses.columns[k]
+    return bundles[:count][np.argsort(bundles[:count, 0])]
 
 
 @kernel
-def _gather(sets: Array, synapses: Synapses, row: int, margin: int, line: Array, arrived: Array) -> None:
-    """Vectorised, for crowded inputs: whole rows are shifted and added, four mirrored offsets at once."""
+def _gather(sets: Array, bundles: Array, row: int, margin: int, lines: Array, arrived: Array) -> None:
+    """Vectorised, for crowded inputs: whole rows are shifted and added, those above and below at once."""
     height, width = sets.shape[1:]
-    for run in range(len(synapses.runs)):
-        source, offset = synapses.runs[run, 0], synapses.runs[run, 1]
-        if offset < 0 or (row < offset and row + offset >= height):
-            continue
-        line[:] = 0
-        if row >= offset:
-            _add(line[margin : margin + width], sets[source, row - offset])
-        if offset and row + offset < height:
-            _add(line[margin : margin + width], sets[source, row + offset])
-        for k in range(synapses.runs[run, 2], synapses.runs[run, 3]):
-            shift = synapses.columns[k]
-            if shift > 0:
-                _add_two(arrived[synapses.slots[k]], line[margin - shift :], line[margin + shift :])
-            elif shift == 0:
-                _add(arrived[synapses.slots[k]], line[margin:])
+    for source in range(len(sets)):
+        for offset in range(lines.shape[1] - 1):
+            line = lines[source, offset, margin : margin + width]
+            line[:] = 0
+            if row >= offset:
+                _add(line, sets[source, row - offset])
+            if offset and row + offset < height:
+                _add(line, sets[source, row + offset])
+    flat = lines.ravel()
+    for n in range(len(bundles)):
+        total, at = arrived[bundles[n, 0]], bundles[n]
+        a, b, c, d = flat[at[1] :], flat[at[2] :], flat[at[3] :], flat[at[4] :]
+        e, f, g, h = flat[at[5] :], flat[at[6] :], flat[at[7] :], flat[at[8] :]
+        for x in range(len(total)):
+            total[x] += np.uint8(a[x] + b[x] + c[x] + d[x] + e[x] + f[x] + g[x] + h[x])
+
+
+@inlined
+def _fire(detector: Detector, v: Array, h: Array, gain: float, bias: float, payload: Array) -> None:
+    kept, threshold = detector.kept / 4096, float(detector.threshold)
+    for x in range(len(v)):
+        level = np.floor(v[x] * kept) + gain * h[x] + bias
+        payload[x] = level if level >= threshold else 0.0
+        v[x] = level if (level > 0) & (level < threshold) else 0.0
+
+
+@inlined
+def _read_out(pooling: Array, step: int, payload: Array, tally: Array) -> None:
+    if len(pooling):
+        weight = float(pooling[step])
+        for x in range(len(tally)):
+            tally[x] += weight * payload[x] * payload[x]
+    else:
+        for x in range(len(tally)):
+            tally[x] = payload[x] if payload[x] > tally[x] else tally[x]
 
 
 @kernel
@@ -108,30 +144,33 @@ def detect_rows(
     sent: Array,
 ) -> None:
     """Take one step for each gain. `counter` gives only its type; `potential` and `sent` may be empty."""
-    width, margin = sets.shape[2], np.abs(synapses.columns).max() if len(synapses.columns) else 0
-    padded = -(-width // 64) * 64  # no scalar remainder in the vector loops
+    if not len(synapses.slots):  # nothing arrives, so there is nothing to bundle
+        crowded = False
+    width, margin = sets.shape[2], np.abs(synapses.columns).max() if len(synapses.slots) else 0
+    padded = -(-width // 128) * 128  # no scalar remainder in the vector loops
     left = 0 if crowded else margin
-    arrived, line = (
-        np.empty((len(gain), padded + 2 * left), counter.dtype),
-        np.empty(padded + 2 * margin, counter.dtype),
-    )
+    arrived = np.empty((len(gain), padded + 2 * left), counter.dtype)
+    lines = np.zeros((len(sets), synapses.runs[:, 1].max() + 2 if crowded else 0, padded + 2 * margin), np.uint8)
+    bundles = _bundles(synapses, lines, margin) if crowded else synapses.runs
     places = (synapses.slots * arrived.shape[1] + synapses.columns + margin).astype(np.uint64)
-    scratch, payload = np.empty(width, np.int64), np.empty(width, np.int64)
+    scratch, payload = np.empty(width), np.empty(width)
     for row in range(start, stop):
         arrived[:] = 0
         if crowded:
-            _gather(sets, synapses, row, margin, line, arrived)
+            _gather(sets, bundles, row, margin, lines, arrived)
         else:
             _scatter(sets, points, synapses, row, places, arrived)
         scratch[:] = 0
-        v, total = potential[row] if potential.size else scratch, tally[row]
+        v = potential[row] if potential.size else scratch
         for step in range(len(gain)):
-            h, scale, offset = arrived[step, left:], gain[step], bias[step] - detector.constant_leak
-            pooled, weight = len(pooling) > 0, pooling[step] if len(pooling) else 0
-            for x in range(width):
-                level = max(((v[x] * detector.kept) >> 12) + scale * h[x] + offset, 0)
-                spike = level if level >= detector.threshold else 0
-                v[x], payload[x] = level - spike, spike
-                total[x] = total[x] + weight * spike * spike if pooled else max(total[x], spike)
+            _fire(
+                detector,
+                v,
+                arrived[step, left:],
+                float(gain[step]),
+                float(bias[step] - detector.constant_leak),
+                payload,
+            )
+            _read_out(pooling, step, payload, tally[row])
             for x in range(width if sent.size else 0):
                 sent[step, row, x] = payload[x]

@@ -12,7 +12,7 @@ from bridge.symmetry.wiring import NO_SYNAPSE, UNIT, Field, gain_and_bias, respo
 from lava_procs.simulation import Simulation, Step, record_steps
 from lava_procs.symmetry import kernels
 
-CROWDED_SHARE = 0.015  # of pixels that are points; beyond it, adding whole rows beats following each spike
+CROWDED_SHARE = 0.006  # of pixels that are points; beyond it, adding whole rows beats following each spike
 RASTER_ITEMS = 1 << 24
 ROWS_A_THREAD = 32
 
@@ -41,10 +41,11 @@ class _Detectors:
         self.neuron = kernels.Detector(wiring.threshold, wiring.kept, wiring.constant_leak)
         # Noise breaks the stencil's mirror symmetry, which the vectorised delivery relies on.
         self.crowded = bool(np.count_nonzero(sets) > CROWDED_SHARE * sets.size and not simulation.params.delay_noise_px)
+        self.crowded &= int(sets.max()) <= kernels.BUNDLED_WEIGHT
         self.points = kernels.list_points(sets[:0] if self.crowded else sets)
         largest_ring = int(np.bincount(_synapses(field, 0, wiring.epoch_steps).slots).max())
         self.counter = np.empty(0, np.uint16 if largest_ring * int(sets.max()) < 2**16 else np.int32)
-        self.tally = np.zeros(sets.shape[1:], np.int64)
+        self.tally = np.zeros(sets.shape[1:])
         self.pooling = wiring.pooling
 
     def advance(self, first: int, stop: int, potential: Array, sent: Array) -> None:
@@ -65,7 +66,7 @@ class SymmetrySimulation(Simulation[SymmetryParameters]):
         self.shape = stimulus.shape[-2:]
         super().__init__(stimulus.reshape(-1, *self.shape), params)
         self.wiring = wire(params)
-        self.tally = np.zeros(self.shape, np.int64)
+        self.tally = np.zeros(self.shape)
 
     def run(self, probe: Probe) -> Activity:
         wiring = self.wiring
@@ -75,7 +76,7 @@ class SymmetrySimulation(Simulation[SymmetryParameters]):
             activity.spikes, activity.traces = record_steps(self._steps(stride), probe)
         else:  # nothing listens to single steps
             detectors = _Detectors(wiring.fields[0], self.stimulus, self)
-            detectors.advance(0, wiring.epoch_steps, np.empty((0, 0), np.int64), np.empty((0, 0, 0), np.int32))
+            detectors.advance(0, wiring.epoch_steps, np.empty((0, 0)), np.empty((0, 0, 0), np.int32))
             self.tally = detectors.tally
         activity.outputs["response"] = response(self.tally, wiring)
         return activity
@@ -96,7 +97,7 @@ class SymmetrySimulation(Simulation[SymmetryParameters]):
         synced = {field.sync: field.name for field in wiring.fields if field.sync}
         last = dict.fromkeys([field.name for field in wiring.fields] + list(synced), silent)
         quiet = {"input": np.zeros_like(self.stimulus), **last}
-        v = {name: np.zeros(self.shape, np.int64) for name in last}
+        v = {name: np.zeros(self.shape) for name in last}
         for step in range(wiring.steps):
             epoch, local = divmod(step, length)
             depth, spikes = epoch % len(wiring.epochs), dict(quiet)

@@ -52,14 +52,15 @@ class _Say(logging.Handler):
         say(record.getMessage())
 
 
-def main() -> None:
+def run_app(commands: typer.Typer, name: str) -> None:
+    """Run with one-line errors, and a clean end on Ctrl-C and SIGTERM."""
     log.addHandler(_Say())
     log.propagate = False
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, _unwind)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our matrices are tiny, and its idle threads spin
     try:
-        app(prog_name="spikevision")
+        commands(prog_name=name)
     except _Signalled as signalled:
         number = signal.Signals(signalled.args[0])
         say(f"{'interrupted' if number == signal.SIGINT else 'terminated'} by {number.name}")
@@ -69,3 +70,7 @@ def main() -> None:
             raise
         say(f"error: {one_line(error)}")
         sys.exit(error.exit_status if isinstance(error, SpikevisionError) else 1)
+
+
+def main() -> None:
+    run_app(app, "spikevision")

@@ -1,0 +1,74 @@
+"""`python -m experiments NAME`."""
+
+from importlib import import_module
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from bridge.errors import InputError, one_line
+from bridge.parameters import check_name
+from experiments.findings import Findings
+from experiments.report import claims_table, write_report
+from spikevision.catalogue import NETWORKS
+from spikevision.cli import run_app
+from spikevision.storage import make_folder
+
+MODULES = {name: f"{name}.run" for name in NETWORKS} | {
+    "exposure": "edges.exposure",
+    "chip": "chip.run",
+    "benchmark": "benchmark.run",
+    "scale": "benchmark.scale",
+}
+
+app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+
+def _run(findings: Findings) -> None:
+    import_module(f"experiments.{MODULES[findings.name]}").run(findings)
+
+
+def reproduce(sections: list[Findings], report: Path) -> bool:
+    """One failure does not lose the rest, and the report is brought up to date after each."""
+    sound = True
+    for number, findings in enumerate(sections, start=1):
+        findings.progress(f"experiment {number} of {len(sections)}")
+        try:
+            _run(findings)
+        except Exception as error:
+            findings.note(f"FAILED: {one_line(error)}")
+            findings.claim("The rest of this experiment", "", f"failed: {one_line(error)}", "", "not run")
+            sound = False
+        write_report(sections[:number], report)
+    return sound
+
+
+@app.command()
+def main(
+    name: Annotated[str, typer.Argument(help=f"One of {', '.join(MODULES)}, or reproduce for all of them.")],
+    data: Annotated[
+        Path | None, typer.Option(help="A data set, or a folder of BSDS500, YorkUrbanDB, SpaceNet.")
+    ] = None,
+    folder: Annotated[Path, typer.Option("--output", "-o", help="Where figures go.")] = Path("out/experiments"),
+    quick: Annotated[bool, typer.Option("--quick", help="Tiny samples, to try the code.")] = False,
+) -> None:
+    """Reproduce the papers' experiments, and measure speed."""
+    check_name("experiment", name, [*MODULES, "reproduce"])
+    if data is not None and not data.is_dir():
+        raise InputError(f"--data {data} is not a folder")
+    make_folder(folder)
+    sections = [Findings(each, folder, data, quick) for each in MODULES if name in (each, "reproduce")]
+    sound = True
+    if name == "reproduce":
+        sound = reproduce(sections, folder / "report.html")
+    else:
+        _run(sections[0])
+    if any(section.claims for section in sections):
+        print(claims_table(sections))
+    if name == "reproduce":
+        print(f"report -> {folder / 'report.html'}")
+    raise typer.Exit(0 if sound else 1)
+
+
+if __name__ == "__main__":
+    run_app(app, "python -m experiments")

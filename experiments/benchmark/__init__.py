@@ -1,0 +1,1 @@
+"""Speed and memory. The machine is noisy, so only ratios from one run mean much."""

@@ -1,0 +1,61 @@
+"""Time Brian2's two compiled modes: the run loop only, without building, compiling or recording spikes."""
+
+import os
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+import spikevision as sv
+from brian_models.runner import simulate
+from bridge.activity import Activity, Array, Probe
+from bridge.errors import RunError
+from spikevision.catalogue import look_up
+from spikevision.reading import read_input
+
+REPEATS = 3
+_PRINT_TIME = 'std::cout << "run_s " << Network::_last_run_time << std::endl;'
+
+
+def _standalone(build: Any, steps: int) -> tuple[Activity, float]:
+    import brian2 as b2
+
+    def queue(network: Any, duration: Any) -> float:
+        network.run(duration, namespace={})
+        b2.device.insert_code("main", _PRINT_TIME)
+        return 0.0
+
+    with TemporaryDirectory() as folder:
+        times = []
+
+        def execute() -> None:
+            b2.device.build(folder, run=False, with_output=False)
+            for _ in range(REPEATS):
+                b2.device.run(with_output=False)
+                lines = Path(b2.device.results_dir, "stdout.txt").read_text().splitlines()
+                times.append(sum(float(line.split()[1]) for line in lines if line.startswith("run_s")))
+
+        b2.set_device("cpp_standalone", build_on_run=False)
+        b2.prefs.devices.cpp_standalone.extra_make_args_unix = [f"-j{os.cpu_count()}"]
+        return simulate(build, Probe(), steps=steps, run=queue, before_reading=execute)[0], min(times)
+
+
+def time_brian2(name: str, image: Array, options: dict[str, Any], mode: str) -> float:
+    """The best of three. Raises unless its read-out is the lava backend's."""
+    with sv.Network(name, **options) as network:
+        params = network._params
+        stimulus = network._encode(read_input(image, params))
+        fused = network._backend.run(stimulus, Probe())
+
+    def build() -> Any:
+        return look_up(name).module("brian_models.{}").build(stimulus, params)
+
+    if mode == "cython":
+        activity, run_s = min((simulate(build, Probe(), mode, fused.steps) for _ in range(REPEATS)), key=lambda r: r[1])
+    else:
+        activity, run_s = _standalone(build, fused.steps)
+    for output, values in fused.outputs.items():
+        if not values.size or not np.array_equal(values, activity.outputs[output]):
+            raise RunError(f"{name}: Brian2's {mode} mode gave another {output}")
+    return run_s

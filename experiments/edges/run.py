@@ -1,0 +1,99 @@
+"""The printed equations, the three neuron models, and BSDS500."""
+
+from pathlib import Path
+
+import numpy as np
+from skimage import data
+
+import spikevision as sv
+from bridge.activity import Array
+from bridge.colour import grey
+from bridge.edges.parameters import NEURONS, EdgeParameters
+from bridge.images import as_image
+from experiments.edges import as_printed
+from experiments.edges.baselines import FAMILIES, canny, sobel
+from experiments.edges.bsds import score
+from experiments.findings import Findings, panels, verdict
+from spikevision.figures.canvas import show
+from spikevision.reading import read_input
+
+CONTRASTS = (0.05, 0.1, 0.2, 0.4, 0.8)
+
+
+def _step(degrees: float, contrast: float) -> Array:
+    rows, columns = np.indices((41, 41)) - 20
+    across = columns * np.cos(np.radians(degrees)) + rows * np.sin(np.radians(degrees))
+    return np.asarray(0.5 + contrast * across.clip(-0.5, 0.5), np.float32)
+
+
+def _steps_and_greys(findings: Findings) -> None:
+    rows = []
+    with sv.Network("edges", preset="paper") as paper, sv.Network("edges") as tuned:
+        detectors = {
+            "as printed": as_printed.strength,
+            "paper": lambda i: paper(i).strength,
+            "tuned": lambda i: tuned(i).strength,
+        }
+        for name, detect in detectors.items():
+            on_grey = max(detect(np.full((9, 9), level, np.float32)).max() for level in np.linspace(0, 1, 11))
+            peaks = [min(detect(_step(a, c))[15:26, 15:26].max() for a in range(0, 360, 45)) for c in CONTRASTS]
+            rows.append([name, on_grey, *peaks])
+    header = ["", "any uniform grey", *(f"step of {contrast}" for contrast in CONTRASTS)]
+    findings.table("Output spikes; for a step, in the weakest of eight directions", header, rows)
+    ours, control = f"{rows[0][1]} of 50 spikes as printed", f"{rows[1][1]} with balanced lobes"
+    findings.claim("Silent on a uniform image", "stated", ours, control, verdict(rows[0][1] == 0))
+
+
+def _pictures(findings: Findings) -> None:
+    photo = as_image(data.astronaut()[:: findings.size(2, 16), :: findings.size(2, 16)])
+    maps = {f"paper, {neuron}": sv.detect_edges(photo, preset="paper", neuron=neuron).strength for neuron in NEURONS}
+    maps = {"as printed": as_printed.strength(grey(photo)), "Sobel": sobel(photo), "Canny": canny(photo, 1.5), **maps}
+    maps["tuned"] = sv.detect_edges(photo).strength
+    figure, grid = panels(2, 4)
+    show(grid[0, 0], photo, "input")
+    for axes, (name, strength) in zip(grid.flat[1:], maps.items(), strict=True):
+        show(axes, strength, name, cmap="gray_r")
+    findings.figure(figure, "fig4", "Fig. 4: the detectors side by side")
+    alike = np.corrcoef(maps["paper, reduced"].ravel(), maps["paper, hodgkin_huxley"].ravel())[0, 1]
+    ours = f"their edge maps correlate by {alike:.2f}"
+    findings.claim(
+        "The reduced neuron stands in for Hodgkin-Huxley",
+        "nearly the same",
+        ours,
+        "",
+        verdict(alike > 0.7, alike > 0.95),
+    )
+
+
+def _bsds(findings: Findings, folder: Path) -> None:
+    split = next(name for name in ("test", "val", "train") if (folder / "data/images" / name).is_dir())
+    paths = sorted((folder / "data/images" / split).glob("*.jpg"))[: findings.size(1000, 1)]
+    images = {path.stem: read_input(path, EdgeParameters()) for path in paths}
+    images = {name: image if image.ndim == 3 else np.dstack([image] * 3) for name, image in images.items()}
+    truth, rows = folder / "data/groundTruth" / split, {}
+    for preset in ("paper", "tuned"):
+        with sv.Network("edges", preset=preset) as network:
+            rows[f"network, {preset}"] = (*score({n: network(i).strength for n, i in images.items()}, truth), "")
+    rows["as printed"] = (*score({n: as_printed.strength(grey(i)) for n, i in images.items()}, truth), "")
+    for family, settings in FAMILIES.items():
+        findings.progress(f"{family}, {len(settings)} settings on {len(images)} images")
+        rows[family] = max((*score({n: f(i) for n, i in images.items()}, truth), name) for name, f in settings.items())
+    title = f"BSDS500 {split}, {len(images)} images; baselines at their best setting on these images"
+    findings.table(title, ["detector", "ODS", "OIS", "setting"], [[name, *row] for name, row in rows.items()])
+    own, plain, hysteresis = (rows[name][0] for name in ("network, paper", "Sobel", "Canny"))
+    ours, control = (
+        f"ODS {own:.3f}; as printed {rows['as printed'][0]:.3f}",
+        f"Sobel {plain:.3f}, Canny {hysteresis:.3f}",
+    )
+    findings.claim(
+        "Better edges than Sobel and Canny (Fig. 4)", "by eye", ours, control, verdict(own > plain, own > hysteresis)
+    )
+
+
+def run(findings: Findings) -> None:
+    _steps_and_greys(findings)
+    _pictures(findings)
+    if folder := findings.data_set("BSDS500"):
+        _bsds(findings, folder)
+    else:
+        findings.claim("Better edges than Sobel and Canny (Fig. 4)", "by eye", "needs BSDS500", "", "not run")

@@ -37,9 +37,9 @@ $(BIN)/python: | $(UV)
 	done; $(UV) venv -q --python $(or $(PYTHON),3.10) $(VENV)
 
 $(VENV)/.product: pyproject.toml constraints.txt | $(BIN)/python $(UV)
-	$(UV) pip install -q --python $(BIN)/python -c constraints.txt -e .
+	$(UV) pip install -q --compile-bytecode --python $(BIN)/python -c constraints.txt -e .
 	touch $@
 
 $(VENV)/.everything: pyproject.toml constraints.txt | $(BIN)/python $(UV)
-	$(UV) pip install -q --python $(BIN)/python -c constraints.txt -e ".[cluster,video,experiments,dev]"
+	$(UV) pip install -q --compile-bytecode --python $(BIN)/python -c constraints.txt -e ".[cluster,video,experiments,dev]"
 	touch $@ $(VENV)/.product

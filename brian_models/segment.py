@@ -101,7 +101,7 @@ def _lfsr() -> Any:
     """The register 16 shifts on, as a table: Brian2 has no bit operations."""
     bits = [(np.arange(1 << 16) >> place) % 2 for place in range(16)]
     for _ in range(16):
-        out, shifted = bits[0], [*bits[1:], 0]
+        out, shifted = bits[0], [*bits[1:], 0 * bits[0]]
         bits = [(bit + out * (wiring.LFSR_TAPS >> place & 1)) % 2 for place, bit in enumerate(shifted)]
     return timetable(np.sum([bit * 2**place for place, bit in enumerate(bits)], axis=0))
 

@@ -62,7 +62,7 @@ NEURON_BITS = 36
 
 def event_keys(steps: Array, neurons: Array) -> Array:
     """One integer for each (step, neuron), in the order of `Spikes`."""
-    return (steps.astype(np.int64) << NEURON_BITS) | neurons
+    return np.asarray((steps.astype(np.int64) << NEURON_BITS) | neurons)
 
 
 @dataclass(frozen=True)

@@ -40,7 +40,7 @@ def unmatched(mine: Spikes, theirs: Spikes, slack_steps: int = 0) -> Array:
     keys, others = event_keys(mine.steps, mine.neurons), event_keys(theirs.steps, theirs.neurons)
     matched = np.zeros(len(keys), bool)
     if not len(others):
-        return ~matched
+        return np.asarray(~matched)
     for shift in range(-slack_steps, slack_steps + 1):
         wanted = keys + (shift << NEURON_BITS)
         nearest = np.searchsorted(others, wanted).clip(max=len(others) - 1)
@@ -48,7 +48,7 @@ def unmatched(mine: Spikes, theirs: Spikes, slack_steps: int = 0) -> Array:
         if mine.values is not None and theirs.values is not None:
             found &= mine.values == theirs.values[nearest]
         matched |= found
-    return ~matched
+    return np.asarray(~matched)
 
 
 def _voltage_error(first: Array | None, second: Array | None) -> float | None:

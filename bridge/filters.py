@@ -41,7 +41,9 @@ def _correlate_rows(image: Array, vertical: Array, horizontal: Array, start: int
 def correlate(image: Array, vertical: Array, horizontal: Array) -> Array:
     """Correlate a float32 image with a separable kernel."""
     out, taps = np.empty_like(image), (vertical.astype(np.float32), horizontal.astype(np.float32))
-    in_parallel(lambda *rows: _correlate_rows(image, *taps, *rows, out), len(image), rows_a_thread(image.shape[1]))
+    in_parallel(
+        lambda start, stop: _correlate_rows(image, *taps, start, stop, out), len(image), rows_a_thread(image.shape[1])
+    )
     return out
 
 
@@ -59,4 +61,4 @@ def sobel(image: Array) -> tuple[Array, Array]:
 
 @kernel
 def magnitude(down: Array, right: Array) -> Array:
-    return np.sqrt(down * down + right * right)  # type: ignore[no-any-return]
+    return np.sqrt(down * down + right * right)

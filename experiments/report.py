@@ -39,7 +39,8 @@ def _item(item: Table | tuple[str, Path] | str) -> str:
     if isinstance(item, str):
         return f"<p>{escape(item.replace('`', ''))}</p>"
     caption, picture = escape(item[0]), b64encode(item[1].read_bytes()).decode()
-    return f'<figure><img alt="{caption}" src="data:image/png;base64,{picture}"><figcaption>{caption}</figcaption></figure>'
+    image = f'<img alt="{caption}" src="data:image/png;base64,{picture}">'
+    return f"<figure>{image}<figcaption>{caption}</figcaption></figure>"
 
 
 def claims_table(sections: Sequence[Findings]) -> Table:

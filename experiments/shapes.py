@@ -48,9 +48,7 @@ def mirrored_shape(
     turns, radii = np.sort(random.uniform(10, 170, count)), random.uniform(0.15, 0.38, count) * side
     if smooth:
         turns = np.arange(1, 180, 2.0)
-        radii = (
-            0.27 * side * (1 + sum(random.uniform(-0.16, 0.16) * np.cos(k * np.radians(turns)) for k in range(2, 6)))
-        )
+        radii = 0.27 * side * (1 + random.uniform(-0.16, 0.16, 4) @ np.cos(np.outer(range(2, 6), np.radians(turns))))
     centre = side / 2 + random.uniform(-0.08, 0.08, 2) * side
     corners = centre + on_circle(np.r_[radii, radii[::-1]], axis_deg + np.r_[turns, -turns[::-1]])
     points = outline(corners, side)

@@ -28,4 +28,4 @@ def import_lava() -> None:
         multiprocessing.set_start_method = set_start_method
         dataclasses.dataclass = _dataclass
     # Lava's actors must be forked, whichever start method the program uses for itself.
-    actors.SystemProcess._Popen = staticmethod(ForkProcess._Popen)  # type: ignore[attr-defined]
+    actors.SystemProcess._Popen = staticmethod(ForkProcess._Popen)

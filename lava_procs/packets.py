@@ -73,9 +73,10 @@ class _Stream:
 def send_message(message: object, port: Any, while_waiting: Callable[[], None] = lambda: None) -> None:
     arrays: list[pickle.PickleBuffer] = []
     head = pickle.dumps(message, protocol=5, buffer_callback=arrays.append)
-    parts = [np.frombuffer(part, np.uint8) for part in (head, *(array.raw() for array in arrays))]
+    parts = [np.frombuffer(part, np.uint8) for part in (memoryview(head), *(array.raw() for array in arrays))]
+    parts.insert(0, np.array([len(parts), *map(len, parts)], np.int64).view(np.uint8))
     with closing(_Stream(_free_slots(port, while_waiting))) as stream:
-        for part in (np.array([len(parts), *map(len, parts)], np.int64), *parts):
+        for part in parts:
             for piece, slot in stream.pieces(part):
                 slot[:] = piece
 

@@ -34,6 +34,9 @@ _building = threading.RLock()  # Lava's registries are global
 
 
 class SupervisedRuntime(Runtime):
+    _is_started: bool
+    _messaging_infrastructure: Any
+
     def __init__(self, executable: Any) -> None:
         super().__init__(executable, ActorType.MultiProcessing)
         self._owner_pid = os.getpid()

@@ -132,8 +132,8 @@ def test_lock_step_gives_the_same_spikes_frame_after_frame(photo, preset):
     steps = EdgeParameters.from_preset(preset).steps
     sent = port_output(
         lambda: EdgeDetector(shape=frames[0].shape, preset=preset, lock_step=True),
-        100,
-        lambda step: frames[step // 50],
+        2 * steps,
+        lambda step: frames[step // steps],
     )
     for frame, spikes in zip(frames, np.split(sent, 2), strict=True):
         whole = sv.detect_edges(frame, preset=preset, record=True)

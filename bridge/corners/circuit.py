@@ -85,7 +85,8 @@ class CornerMapping(ChipMapping[CornerParameters]):
         # n6 alone fires at most once for each step in which p2 can.
         window = max(params.segment_px + 1 - wiring.spikes_needed(w.corner_threshold, w.leak), 1)
         enabling, exponent = mantissa_and_exponent(rules.threshold + rules.vote * 4 * planes)
-        start = wiring.head_starts(*np.indices(stimulus.shape, sparse=True), rules) - (enabling << exponent)
+        rows, columns = np.indices(stimulus.shape, sparse=True)
+        start = wiring.head_starts(rows, columns, rules) - (enabling << exponent)
         populations = [
             Population("hough", (cells * params.delta_p,), vth=0),
             *(Population(name, (cells,), vth=0) for name in ("u", "s", "c", "started")),

@@ -60,7 +60,9 @@ def _hysteresis(height: Array, codes: Array, high: float) -> Array:
 def _thin(height: Array, down: Array, right: Array, low: float, high: float) -> Array:
     codes = np.zeros(height.shape, np.uint8)
     in_parallel(
-        lambda *rows: _ridges(height, down, right, low, *rows, codes), len(codes), rows_a_thread(codes.shape[1])
+        lambda start, stop: _ridges(height, down, right, low, start, stop, codes),
+        len(codes),
+        rows_a_thread(codes.shape[1]),
     )
     return _hysteresis(height, codes, high)
 

@@ -39,12 +39,12 @@ class CornerParameters(Parameters):
     window_px: int = parameter(7, "Side of the lateral inhibition window; odd", "px", (1, 15))
     min_votes: int = parameter(3, "Votes that a point needs", within=(1, 1000))
     direction_tolerance_deg: float = parameter(
-        20.0, "An edge pixel votes in planes this near its gradient; 90 is all", "degrees", (1, 90)
+        18.0, "An edge pixel votes in planes this near its gradient; 90 is all", "degrees", (1, 90)
     )
     edge_source: str = parameter("canny", "Canny, or the spiking edge network, thinned", choices=("canny", "spiking"))
     sigma_px: float = parameter(0.6, "Blur before the gradient", "px", (0, 10))
     canny_low: float = parameter(30 / 255, "Sobel magnitude that continues an edge", within=(0.001, 6))
-    canny_high: float = parameter(0.45, "Sobel magnitude that starts an edge", within=(0.001, 6))
+    canny_high: float = parameter(0.42, "Sobel magnitude that starts an edge", within=(0.001, 6))
     edge_spikes: float = parameter(2.0, "Output spikes that start a spiking edge; half continue it", within=(0.1, 50))
 
     def check(self) -> None:

@@ -47,7 +47,7 @@ def _pixels(name: str, payloads: Array, steps: int, first_share: float) -> Sourc
 def _difference_relays(filters: int) -> Array:
     """Eq 14 needs abs(), which is a rectifying relay for each sign of each term."""
     steps = np.diff(np.eye(filters, dtype=np.int64), axis=0)
-    return 2 * np.concatenate([steps, -steps])[:, :, None, None]
+    return np.asarray(2 * np.concatenate([steps, -steps])[:, :, None, None])
 
 
 def _onto_output(source: str, channels: int, params: EdgeParameters) -> tuple[list[Connection], float]:

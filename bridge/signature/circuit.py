@@ -64,7 +64,7 @@ class SignatureMapping(ChipMapping[SignatureParameters]):
         sensors = spikes["sensors"] if lag else circuit.inputs[0].make()
         pattern, sums = np.zeros((circuit.size("sum"), run.steps - lag - wiring.SUM_LATENCY), np.int32), spikes["sum"]
         pattern[sums.neurons, sums.steps - wiring.SUM_LATENCY] = sums.values
-        outputs = {"pattern": pattern, "onsets": np.unique(sensors.steps).astype(np.int64)}
+        outputs: dict[str, Array] = {"pattern": pattern, "onsets": np.unique(sensors.steps).astype(np.int64)}
         return Activity(run.steps - lag, outputs, {"sensors": sensors, **spikes})
 
 

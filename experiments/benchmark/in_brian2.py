@@ -1,5 +1,6 @@
 """Time Brian2's two compiled modes: the run loop only, without building, compiling or recording spikes."""
 
+import gc
 import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -49,6 +50,7 @@ def time_brian2(name: str, image: Array, options: dict[str, Any], mode: str) -> 
         fused = network._backend.run(stimulus, Probe())
 
     def build() -> Any:
+        gc.collect()  # frees the last repeat's object names, without which Brian2 would compile again
         return look_up(name).module("brian_models.{}").build(stimulus, params)
 
     if mode == "cython":

@@ -15,7 +15,7 @@ def pattern_votes(
     """For each edge pixel, how many planes hold a corner or endpoint pattern in its cell."""
     rows, columns = np.nonzero(edges)
     x, y = columns - (edges.shape[1] - 1) / 2, rows - (edges.shape[0] - 1) / 2
-    half = int(np.hypot(*edges.shape) / 2 / delta) + eta + 2
+    half = int(np.linalg.norm(edges.shape) / 2 / delta) + eta + 2
     thetas, length = np.arange(0, np.pi, delta_theta), eta * delta
     ends, arms = np.zeros((2, 2, len(thetas), len(x)), bool)
     for plane, theta in enumerate(thetas):

@@ -101,7 +101,7 @@ def _york(findings: Findings, folder: Path) -> None:
         axes.plot(*points.T[::-1], "r.", markersize=3)
     findings.figure(figure, "fig12", "Figs. 10-13: detections (red) and York Urban's endpoints (green)")
 
-    own = rate(ours["paper"])
+    spiking = rate(ours["paper"])
     as_printed = rate(
         [harris(image, 5, 0.04)[: len(points)] for image, points in zip(images, ours["paper"], strict=True)]
     )
@@ -109,12 +109,16 @@ def _york(findings: Findings, folder: Path) -> None:
     findings.claim(
         "Hit rate above Harris's",
         "by 15 to 25 points",
-        f"by {100 * (own - as_printed):.1f} at equal counts, with the paper's Harris settings",
-        f"by {100 * (own - rate(curves['Harris'])):.1f} at Harris's best; LSD endpoints {segment_ends:.3f}",
-        verdict(own > as_printed, own - as_printed >= 0.15),
+        f"by {100 * (spiking - as_printed):.1f} at equal counts, with the paper's Harris settings",
+        f"by {100 * (spiking - rate(curves['Harris'])):.1f} at Harris's best; LSD endpoints {segment_ends:.3f}",
+        verdict(spiking > as_printed, spiking - as_printed >= 0.15),
     )
     findings.claim(
-        "As accurate as the regular HT3D", "similar", f"{own:.3f}", f"{regular:.3f}", verdict(own > regular - 0.03)
+        "As accurate as the regular HT3D",
+        "similar",
+        f"{spiking:.3f}",
+        f"{regular:.3f}",
+        verdict(spiking > regular - 0.03),
     )
     fine, coarse, turned = (rate(settings_found[name]) for name in TABLE_1)
     findings.claim(

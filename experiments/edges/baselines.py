@@ -20,9 +20,8 @@ def canny(image: Array, sigma_px: float) -> Array:
     """How many rising hysteresis thresholds each pixel survives."""
     slopes = [ndimage.gaussian_filter(grey(image), sigma_px, order) for order in ((0, 1), (1, 0))]
     dx, dy = ((slope * sigma_px * 10_000).astype(np.int16) for slope in slopes)
-    return np.sum(
-        [cv2.Canny(dx, dy, high / 2, high, L2gradient=True) > 0 for high in np.geomspace(100, 2500, 24)], axis=0
-    )
+    maps = [cv2.Canny(dx, dy, high / 2, high, L2gradient=True) for high in np.geomspace(100, 2500, 24)]
+    return np.asarray(np.count_nonzero(maps, axis=0))
 
 
 def gaussian_gradient(image: Array, sigma_px: float, gamma: float) -> Array:

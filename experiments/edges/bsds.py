@@ -80,7 +80,7 @@ def count_hits(ridges: Array, gt_file: Path, thresholds: Array) -> Array:
         if boundary.shape != ridges.shape:
             raise ValueError(f"{gt_file.stem}: shape {ridges.shape}, expected {boundary.shape}")
         truth = KDTree(np.argwhere(boundary))
-        pairs = truth.sparse_distance_matrix(points, TOLERANCE * np.hypot(*ridges.shape), output_type="ndarray")
+        pairs = truth.sparse_distance_matrix(points, TOLERANCE * np.linalg.norm(ridges.shape), output_type="ndarray")
         pairs = pairs[np.lexsort((pairs["j"], pairs["i"], pairs["v"]))]
         for row, keep in enumerate(kept):
             live = keep[pairs["j"]]

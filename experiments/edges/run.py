@@ -1,5 +1,6 @@
 """The printed equations, the three neuron models, and BSDS500."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -29,7 +30,7 @@ def _step(degrees: float, contrast: float) -> Array:
 def _steps_and_greys(findings: Findings) -> None:
     rows = []
     with sv.Network("edges", preset="paper") as paper, sv.Network("edges") as tuned:
-        detectors = {
+        detectors: dict[str, Callable[[Array], Array]] = {
             "as printed": as_printed.strength,
             "paper": lambda i: paper(i).strength,
             "tuned": lambda i: tuned(i).strength,

@@ -23,7 +23,7 @@ OPTIONS = {"preset": "paper", "scenes": True, "scene_steps": SLOT_STEPS, "window
 
 
 def timetable(stop_step: int = READ_AT[-1]) -> Array:
-    return np.array(SCENES)[np.searchsorted(ONSETS, np.arange(0, stop_step, SLOT_STEPS), side="right") - 1]
+    return np.asarray(np.array(SCENES)[np.searchsorted(ONSETS, np.arange(0, stop_step, SLOT_STEPS), side="right") - 1])
 
 
 def labels_at(spikes: Spikes, step: int, shape: tuple[int, int] = (5, 6)) -> Array:

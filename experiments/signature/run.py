@@ -99,12 +99,18 @@ def _invariance(findings: Findings, images: list[Array]) -> None:
     findings.table(
         f"`paper`, mean over {len(images)} images", ["", *SIMILARITIES], [[n, *map(float, v)] for n, v in named.items()]
     )
-    other = f"a different image: {control[0]:.2f}"
-    findings.claim("Invariant to rotation", "near 1", f"cosine {turned[0]:.3f}", other, verdict(turned[0] >= 0.99))
-    findings.claim("Robust to scale", "high", f"cosine {halved[0]:.3f} at half size", other, verdict(halved[0] >= 0.9))
+    unrelated = f"a different image: {control[0]:.2f}"
+    findings.claim("Invariant to rotation", "near 1", f"cosine {turned[0]:.3f}", unrelated, verdict(turned[0] >= 0.99))
+    findings.claim(
+        "Robust to scale", "high", f"cosine {halved[0]:.3f} at half size", unrelated, verdict(halved[0] >= 0.9)
+    )
     ours = "cosine {:.2f}, ρ {:.2f}".format(*shifted)
     findings.claim(
-        "Sensitive to a 20 px shift", "cosine 0.83, ρ 0.75", ours, other, verdict(*(abs(shifted - (0.83, 0.75)) < 0.07))
+        "Sensitive to a 20 px shift",
+        "cosine 0.83, ρ 0.75",
+        ours,
+        unrelated,
+        verdict(*(abs(shifted - (0.83, 0.75)) < 0.07)),
     )
 
 

@@ -205,6 +205,57 @@ def spiking(space: Space, plane: int, table: Array, fired: Array) -> Array:
     return spikes
 
 
+@kernel
+def new_bits(space: Space) -> Array:
+    rows = (space.cells + space.eta) * space.delta_p + 2 * PAD_BITS
+    return np.empty((space.columns + 2, rows // 32 + 1), np.uint32)
+
+
+@kernel
+def awake_tables(
+    space: Space, w: Weights, bits: Array, needed: tuple[int, int], taps: Array
+) -> tuple[Array, Array, Array]:
+    """An excited plane's p1 and p2 tables, and the scratch array `taps`, grown if it was too small."""
+    count = full_segments(space, bits, min(needed), taps)
+    if count >= taps.shape[1]:
+        taps = np.empty((3, 2 * count), np.int32)
+        full_segments(space, bits, min(needed), taps)
+    full = taps[:, :count]
+    return (
+        awake_patterns(space, w, bits, full, True, needed[0]),
+        awake_patterns(space, w, bits, full, False, needed[1]),
+        taps,
+    )
+
+
+@kernel
+def _stacked(parts: list[Array]) -> Array:
+    rows, count = np.empty((sum([len(part) for part in parts]), 4), np.int32), 0
+    for part in parts:
+        flat, source = rows[count:].ravel(), part.ravel()
+        for n in range(len(source)):
+            flat[n] = source[n]
+        count += len(part)
+    return rows
+
+
+@kernel
+def fire_planes(
+    space: Space, w: Weights, edges: tuple[Array, Array], needed: tuple[int, int], start: int, stop: int
+) -> tuple[Array, Array]:
+    """The p1 and p2 spikes of those planes. Only one plane is in memory at a time."""
+    bits, taps, length = new_bits(space), np.empty((3, 4096), np.int32), space.eta * space.delta_p
+    p1, p2 = [np.empty((0, 4), np.int32)], [np.empty((0, 4), np.int32)]
+    for plane in range(start, stop):
+        excite_plane(space, plane, edges[0], edges[1], bits)
+        endpoints, corners, taps = awake_tables(space, w, bits, needed, taps)
+        for is_p1, table, spikes in ((True, endpoints, p1), (False, corners, p2)):
+            v, fired = np.zeros(table.shape[1], np.int32), np.zeros(table.shape[1], np.int32)
+            integrate(w, is_p1, length, table, v, fired, 0, length)
+            spikes.append(spiking(space, plane, table, fired))
+    return _stacked(p1), _stacked(p2)
+
+
 @inlined
 def _plane_of(space: Space, angle: int) -> int:
     return angle - len(space.cos) if angle >= len(space.cos) else angle
@@ -224,7 +275,7 @@ def _block(position: int, size: int, blocks: int) -> int:
 
 @kernel
 def index_p2(space: Space, p2: Array) -> tuple[Array, Array, Array]:
-    """For each image block, a bit for each angle with a p2 spike near; and each (angle, column)'s rows of `p2`."""
+    """For each image block, a bit for each angle with a p2 spike near; each column's rows of `p2`."""
     angles = len(space.partners)
     near = np.zeros(((space.height >> BLOCK_BITS) + 1, (space.width >> BLOCK_BITS) + 1, (angles + 63) // 64), np.int64)
     spans = np.zeros((angles, space.columns, 2), np.int32)
@@ -246,8 +297,8 @@ def index_p2(space: Space, p2: Array) -> tuple[Array, Array, Array]:
 
 
 @kernel
-def n6_trains(space: Space, p2: Array, index: tuple[Array, Array, Array], listeners: Array) -> Array:
-    """For each row of (angle, column, cell): the OR of its partners' p2 trains."""
+def n6_trains(space: Space, p2: Array, index: tuple[Array, Array, Array], listeners: Array, timed: bool) -> Array:
+    """For each (angle, column, cell): the OR of its partners' p2 trains, or unless `timed`, the first found."""
     near, spans, partners = index
     trains, margin = np.zeros(len(listeners), np.int32), space.delta_d + space.delta_p
     for n in range(len(listeners)):
@@ -258,7 +309,7 @@ def n6_trains(space: Space, p2: Array, index: tuple[Array, Array, Array], listen
         row, block = _block(y, space.height, len(near)), _block(x, space.width, near.shape[1])
         for word in range(near.shape[2]):
             others = near[row, block, word] & partners[angle, word]
-            while others:
+            while others and (timed or not trains[n]):
                 other = 64 * word + _ones((others & -others) - 1)
                 others &= others - 1
                 d, p = _locate(space, _plane_of(space, other), x, y, PIXEL_BITS)
@@ -280,7 +331,7 @@ def n5_spikes(p2: Array, n6: Array) -> Array:
     spikes = p2[n6 != 0]
     for n, train in enumerate(n6[n6 != 0]):
         spikes[n, 3] = max(spikes[n, 3] & -spikes[n, 3], (train & -train) << 1)
-    return spikes
+    return spikes  # type: ignore[no-any-return]
 
 
 @kernel

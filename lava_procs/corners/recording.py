@@ -26,7 +26,7 @@ def _n6(space: Space, p2: Array) -> Array:
     listeners = np.zeros((space.columns * space.cells, 4), np.int32)
     listeners[:, 1], listeners[:, 2] = np.divmod(np.arange(len(listeners)), space.cells)
     for listeners[:, 0] in range(len(space.partners)):
-        listeners[:, 3] = kernels.n6_trains(space, p2, index, listeners)
+        listeners[:, 3] = kernels.n6_trains(space, p2, index, listeners, True)
         found.append(listeners[listeners[:, 3] != 0])
     return np.concatenate(found)
 

@@ -1,7 +1,8 @@
 """Drive the corner kernels, a frame or a step at a time."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -37,30 +38,24 @@ class CornerSimulation(Simulation[CornerParameters]):
         self.space = wiring.hough_space(stimulus.shape, params)
         self.weights = w = wiring.weights(params)
         self.rules = wiring.race(self.space, params)
-        self.needed = {
-            "p1": wiring.spikes_needed(w.endpoint_threshold, w.leak),
-            "p2": wiring.spikes_needed(w.corner_threshold, w.leak),
-        }
+        self.needed = (
+            wiring.spikes_needed(w.endpoint_threshold, w.leak),
+            wiring.spikes_needed(w.corner_threshold, w.leak),
+        )
         self.edges = kernels.list_edges(stimulus, CODES)
 
     def _excited(self, planes: range) -> Iterator[tuple[int, Array]]:
         """Each plane's Hough bits, in one buffer."""
-        space = self.space
-        rows = (space.cells + space.eta) * space.delta_p + 2 * kernels.PAD_BITS
-        bits = np.empty((space.columns + 2, rows // 32 + 1), np.uint32)
+        bits = kernels.new_bits(self.space)
         for plane in planes:
-            kernels.excite_plane(space, plane, *self.edges, bits)
+            kernels.excite_plane(self.space, plane, *self.edges, bits)
             yield plane, bits
 
-    def _awake(self, planes: range) -> Iterator[_Patterns]:
-        taps = np.empty((3, 4096), np.int32)
-        for plane, bits in self._excited(planes):
-            while (count := kernels.full_segments(self.space, bits, min(self.needed.values()), taps)) >= taps.shape[1]:
-                taps = np.empty((3, 2 * count), np.int32)
-            full = np.ascontiguousarray(taps[:, :count])
-            for layer, needed in self.needed.items():
-                table = kernels.awake_patterns(self.space, self.weights, bits, full, layer == "p1", needed)
-                yield _Patterns(layer, plane, table)
+    def _awake(self) -> Iterator[_Patterns]:
+        taps = np.empty((3, 1), np.int32)
+        for plane, bits in self._excited(range(len(self.space.cos))):
+            p1, p2, taps = kernels.awake_tables(self.space, self.weights, bits, self.needed, taps)
+            yield from (_Patterns("p1", plane, p1), _Patterns("p2", plane, p2))
 
     def _advance(self, group: _Patterns, first: int, stop: int) -> Array:
         """Integrate those steps, and return all the group's spikes so far."""
@@ -68,15 +63,20 @@ class CornerSimulation(Simulation[CornerParameters]):
         kernels.integrate(self.weights, group.layer == "p1", self.params.segment_px, *state, first, stop)
         return kernels.spiking(self.space, group.plane, group.table, group.fired)
 
-    def _with_n5(self, parts: list[tuple[str, Array]]) -> dict[str, Array]:
+    def _with_n5(self, p1: Sequence[Array], p2: Sequence[Array], timed: bool) -> dict[str, Array]:
         """Join the planes' spikes, and fire n5. n6 matters only where its own p2 has fired."""
-        spikes = {layer: np.concatenate([part for name, part in parts if name == layer]) for layer in PATTERNS}
-        p2, index = spikes["p2"], kernels.index_p2(self.space, spikes["p2"])
+        arms = np.concatenate(p2)
+        index = kernels.index_p2(self.space, arms)
 
         def link(start: int, stop: int) -> Array:
-            return kernels.n5_spikes(p2[start:stop], kernels.n6_trains(self.space, p2, index, p2[start:stop]))
+            own = arms[start:stop]
+            return kernels.n5_spikes(own, kernels.n6_trains(self.space, arms, index, own, timed))
 
-        return spikes | {"n5": np.concatenate(in_parallel(link, len(p2), SPIKES_A_THREAD))}
+        return {
+            "p1": np.concatenate(p1),
+            "p2": arms,
+            "n5": np.concatenate(in_parallel(link, len(arms), SPIKES_A_THREAD)),
+        }
 
     def _tally(self, spikes: Mapping[str, Array]) -> Array:
         tally = np.zeros(self.stimulus.shape, np.int32)
@@ -85,11 +85,9 @@ class CornerSimulation(Simulation[CornerParameters]):
         return tally
 
     def run(self, probe: Probe) -> Activity:
-        def patterns(start: int, stop: int) -> list[tuple[str, Array]]:
-            return [(g.layer, self._advance(g, 0, self.params.segment_px)) for g in self._awake(range(start, stop))]
-
-        shares = in_parallel(patterns, len(self.space.cos), PLANES_A_THREAD)
-        spikes = self._with_n5([part for share in shares for part in share])
+        fire = partial(kernels.fire_planes, self.space, self.weights, self.edges, self.needed)
+        p1, p2 = zip(*in_parallel(fire, len(self.space.cos), PLANES_A_THREAD), strict=True)
+        spikes = self._with_n5(p1, p2, timed=probe.spikes)
         tally, rules = self._tally(spikes).ravel(), self.rules
 
         pixels = np.flatnonzero(tally > 0)
@@ -124,11 +122,12 @@ class CornerSimulation(Simulation[CornerParameters]):
         rules, radius = self.rules, self.rules.radius_px
         rows, columns = np.indices(self.stimulus.shape)
         v = start = wiring.head_starts(rows, columns, rules)
-        groups = list(self._awake(range(len(self.space.cos))))
+        groups = list(self._awake())
         for step in range(rules.first_step):
             t = step - wiring.PATTERN_STEP
             if t >= 0:
-                spikes = self._with_n5([(group.layer, self._advance(group, t, t + 1)) for group in groups])
+                so_far = [self._advance(group, t, t + 1) for group in groups]
+                spikes = self._with_n5(so_far[::2], so_far[1::2], timed=True)
                 spikes["n5"][:, 3] &= (1 << t) - 1  # only those that have happened by now
                 v = start + rules.vote * (self._tally(spikes) & 0xFFFF)
             yield np.zeros(v.shape, bool), v

@@ -88,9 +88,9 @@ def frames(path: Path, reading: Reading) -> Iterator[Frame]:
         if file.pages[0].compression in _FAX:
             yield from pillow.frames(path, reading)
             return
-        shape = file.shaped_metadata[0]["shape"] if file.is_shaped and file.shaped_metadata else ()
+        shape = file.shaped_metadata[0]["shape"] if file.is_shaped and file.shaped_metadata else []
         if len(shape) == 3 and len(file.pages) == shape[0] and shape[2] <= MAX_BANDS < shape[1]:
-            check_size(shape[:2])  # tifffile's own way to save H×W×bands: a page for each row
+            check_size(tuple(shape[:2]))  # tifffile's own way to save H×W×bands: a page for each row
             yield Frame(file.asarray(), alpha=False)
             return
         file.filehandle.seek(file.pages.next_page_offset)

@@ -3,9 +3,10 @@ PYTHON ?=
 VENV := .venv$(PYTHON)
 BIN := $(VENV)/bin
 UV := $(or $(shell command -v uv),.tools/bin/uv)
-DATA ?= data
+# A folder that holds BSDS500, YorkUrbanDB and SpaceNet. Without it, their experiments are left out.
+DATA ?=
 
-.PHONY: demo test lint reproduce constraints
+.PHONY: demo test lint wheel-check reproduce constraints
 
 demo: $(VENV)/.product
 	$(BIN)/spikevision demo -o out/demo
@@ -19,8 +20,11 @@ lint: $(VENV)/.everything
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+wheel-check: | $(UV)
+	.ci/wheel-check "$(abspath $(UV))"
+
 reproduce: $(VENV)/.everything
-	$(BIN)/python -m experiments reproduce --data "$(DATA)"
+	$(BIN)/python -m experiments reproduce $(if $(DATA),--data "$(DATA)")
 
 constraints: | $(UV)
 	$(UV) pip compile -q --all-extras --no-header --no-annotate --python-version 3.10 pyproject.toml -o constraints.txt

@@ -37,7 +37,7 @@ def connect(
     model = "\n".join(f"{name} : 1 (constant)" for name in values)
     synapses = Synapses(source, target, model, on_pre=on_pre, delay=delay_steps * defaultclock.dt if uniform else None)
     synapses.connect(i=pairs[0], j=pairs[1])
-    synapses.set_states(values)
+    synapses.set_states({name: np.asarray(array, float) for name, array in values.items()})
     if not uniform:
         synapses.delay = delay_steps * defaultclock.dt
     return [synapses]

@@ -59,7 +59,7 @@ def build(stimulus: Array, params: SymmetryParameters) -> Model:
     if len(wiring.pooling):
         shared["pooling"] = timetable(wiring.pooling[local])
     inputs = neurons(sets.size, "weight fed_back sent", INPUT, "round_starts(t) > 0 and sent > 0", **shared)
-    inputs.weight = sets.ravel()
+    inputs.weight = sets.ravel().astype(float)
     groups, synapses, below = {"input": inputs}, [], None
     for level, fields in enumerate(wiring.epochs):
         for field in fields:

@@ -15,7 +15,7 @@ from bridge.blueprint import Blueprint
 from bridge.errors import ParameterError
 from bridge.images import as_input
 from bridge.parameters import DEFAULT_PRESET
-from lava_procs.packets import PACKET_SHAPE, receive_message, send_message
+from lava_procs.packets import PACKET_SHAPE, Pipe
 from lava_procs.simulation import Simulation
 
 
@@ -75,6 +75,7 @@ class FusedModel(PyLoihiProcessModel):
     def __init__(self, proc_params: Any) -> None:
         super().__init__(proc_params)
         self.frame: Iterator[Array] = iter(())
+        self.pipes: list[Pipe] = []
 
     def _simulation(self, stimulus: Array) -> Simulation[Any]:
         process: type[NetworkProcess] = self.implements_process
@@ -84,8 +85,9 @@ class FusedModel(PyLoihiProcessModel):
 
     def run_spk(self) -> None:
         if self.proc_params["any_size"]:
-            stimulus, probe = receive_message(self.a_in.csp_ports[0])
-            send_message(self._simulation(stimulus).run(probe), self.s_out.csp_ports[0])
+            self.pipes = self.pipes or [Pipe(port.csp_ports[0]) for port in (self.a_in, self.s_out)]
+            stimulus, probe = self.pipes[0].receive()
+            self.pipes[1].send(self._simulation(stimulus).run(probe))
             return
         arrived, held = self.a_in.recv(), self.proc_params["held"]
         stimulus = arrived if held is None else held

@@ -8,7 +8,7 @@ from lava.magma.core.run_configs import Loihi2SimCfg
 from bridge.activity import Activity, Array, Probe
 from bridge.parameters import Parameters
 from lava_procs.fused import FusedModel, NetworkProcess
-from lava_procs.packets import receive_message, send_message
+from lava_procs.packets import Pipe
 from lava_procs.runtime import LiveGraph
 
 PIPE_PACKETS = 2
@@ -24,6 +24,7 @@ class LiveNetwork:
         self._model = model
         self._params = params
         self._graph: LiveGraph | None = None
+        self._pipes: list[Pipe] = []
 
     def _build(self) -> tuple[NetworkProcess, Any]:
         process = self._model.implements_process(**vars(self._params))
@@ -37,19 +38,25 @@ class LiveNetwork:
         process = self._model.implements_process
         process.simulation(process.blueprint.blank_stimulus(self._params), self._params).run(Probe())
 
-    def run(self, stimulus: Array, probe: Probe) -> Activity:
-        if self._graph is None or not self._graph.alive:
-            _keep_freed_memory()
-            self._load_kernels()
-            self._graph = LiveGraph(self._build)
-            self._graph.run_continuously()  # a step waits for its frame, so no frame waits for a step to start
-        graph = self._graph
+    def _start(self) -> LiveGraph:
+        _keep_freed_memory()
+        self._load_kernels()
+        graph = self._graph = LiveGraph(self._build)
         with graph.closing_on_failure():
-            send_message((stimulus, probe), graph.root.a_in.external_pipe_csp_send_port, graph.check)
-            activity: Activity = receive_message(graph.root.s_out.external_pipe_csp_recv_port, graph.check)
+            ports = graph.root.a_in.external_pipe_csp_send_port, graph.root.s_out.external_pipe_csp_recv_port
+            self._pipes = [Pipe(port, graph.check) for port in ports]
+            graph.run_continuously()  # a step waits for its frame, so no frame waits for a step to start
+        return graph
+
+    def run(self, stimulus: Array, probe: Probe) -> Activity:
+        graph = self._graph if self._graph and self._graph.alive else self._start()
+        with graph.closing_on_failure():
+            graph.check()
+            self._pipes[0].send((stimulus, probe))
+            activity: Activity = self._pipes[1].receive()
         return activity
 
     def close(self) -> None:
         if self._graph is not None:
             self._graph.close()
-            self._graph = None
+        self._graph, self._pipes = None, []

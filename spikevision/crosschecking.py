@@ -17,8 +17,7 @@ from bridge.parameters import DEFAULT_PRESET, check_name
 from spikevision.catalogue import CHIP_BACKENDS, Entry, look_up
 from spikevision.circuits import execute
 from spikevision.crop import Window, active_windows, cut, plane_of
-from spikevision.network import Network
-from spikevision.reading import read_input
+from spikevision.pipeline import Pipeline
 
 TRACES_A_LAYER = 8
 CROPS_TRIED = 24
@@ -94,12 +93,12 @@ def _sample(spikes: Spikes) -> Array:
     return np.array(list(dict.fromkeys([*chosen, 0])), np.int64)
 
 
-def _liveliest(scout: Network, image: Array, side: int) -> Window:
+def _liveliest(scout: Pipeline, image: Array, side: int) -> Window:
     """The crop with the most contrast in which every layer fires, or failing that, the most layers."""
-    stacked, silent_layers = scout._params.takes_stack, {}
+    stacked, silent_layers = scout.params.takes_stack, {}
     for window in active_windows(image, side, stacked, CROPS_TRIED):
         with collecting():
-            spikes = scout._backend.run(scout._encode(cut(image, window, stacked)), Probe(spikes=True)).spikes
+            spikes = scout.backend.run(scout.encode(cut(image, window, stacked)), Probe(spikes=True)).spikes
         silent_layers[window] = sum(len(layer) == 0 for layer in spikes.values())
         if not silent_layers[window]:
             break
@@ -130,21 +129,21 @@ def _verdict(
     return CrossCheck(network, (names[0], names[1]), found, layers, tolerance, None, runs)
 
 
-def _compare_networks(entry: Entry, names: Sequence[str], pair: Sequence[Network], image: Array) -> CrossCheck:
+def _compare_networks(entry: Entry, names: Sequence[str], pair: Sequence[Pipeline], image: Array) -> CrossCheck:
     first, second = pair
-    params, on_chip = first._params, any(name in CHIP_BACKENDS for name in names)
+    params, on_chip = first.params, any(name in CHIP_BACKENDS for name in names)
     witness = entry.blueprint.witness_layer(params)
-    stimulus = first._encode(image)
+    stimulus = first.encode(image)
     with collecting():
-        perturbed = second._encode(image)
+        perturbed = second.encode(image)
     if on_chip and "lava" not in names:
-        circuits = entry.mapping.build(stimulus, params), entry.mapping.build(perturbed, second._params)
+        circuits = entry.mapping.build(stimulus, params), entry.mapping.build(perturbed, second.params)
         return _verdict(entry.name, names, _compare_circuits(circuits, names), EXACT, witness)
 
     probe = Probe(spikes=True)
     if not on_chip:  # a circuit's potentials are on a scale of their own
-        probe = Probe(spikes=True, traces=_traced(first._backend.run(stimulus, probe)))
-    runs = first._backend.run(stimulus, probe), second._backend.run(perturbed, probe)
+        probe = Probe(spikes=True, traces=_traced(first.backend.run(stimulus, probe)))
+    runs = first.backend.run(stimulus, probe), second.backend.run(perturbed, probe)
     if not (on_chip and entry.mapping.approximation):
         return _verdict(entry.name, names, runs, entry.blueprint.tolerance(params), witness)
     check = _verdict(entry.name, names, runs, Tolerance(0, 0, 0, entry.mapping.approximation), witness)
@@ -182,20 +181,20 @@ def crosscheck(
     entry = look_up(network)
     for name in perturb or {}:
         check_name("parameter", name, entry.parameters.specs())
-    first = Network(network, backend=names[0], preset=preset, **options)
-    second = Network(network, backend=names[1], preset=preset, **{**options, **(perturb or {})})
-    stacked = first._params.takes_stack
-    if second._params.takes_stack != stacked:
+    first = Pipeline(network, backend=names[0], preset=preset, **options)
+    second = Pipeline(network, backend=names[1], preset=preset, **{**options, **(perturb or {})})
+    stacked = first.params.takes_stack
+    if second.params.takes_stack != stacked:
         raise ParameterError("a perturbation may not change what kind of input the network takes")
 
-    image, crop = read_input(image, first._params, first._reading), None
-    side = min(first._backend.crosscheck_side(), second._backend.crosscheck_side())
+    image, crop = first.read(image), None
+    side = min(first.backend.crosscheck_side(), second.backend.crosscheck_side())
     if max(plane_of(image, stacked)) > side:
-        with Network(network, preset=preset, **options) as scout:
+        with Pipeline(network, preset=preset, **options) as scout:
             crop = _liveliest(scout, image, side)
         image = cut(image, crop, stacked)
         tell("the image is large, so its most active {2}×{3} crop is checked, at row {0}, column {1}".format(*crop))
     with first, second:
-        first._backend.admit(image)
-        second._backend.admit(image)
+        first.backend.admit(image)
+        second.backend.admit(image)
         return replace(_compare_networks(entry, names, (first, second), image), crop=crop)

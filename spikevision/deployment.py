@@ -20,8 +20,7 @@ from spikevision.catalogue import look_up
 from spikevision.circuits import execute
 from spikevision.crop import cut, plane_of, square_of
 from spikevision.memory import LIMIT_BYTES, circuit_bytes
-from spikevision.network import Network
-from spikevision.reading import read_input
+from spikevision.pipeline import Pipeline
 from spikevision.storage import atomically, make_folder
 
 COUNTED_PIXELS = 500_000  # recording every spike of a larger image would take gigabytes
@@ -29,7 +28,7 @@ TILE_PX = 160
 TILES_A_SIDE = 4
 
 
-def _spike_counts(network: Network, chip: OnCircuit, image: Array) -> tuple[dict[str, int], str]:
+def _spike_counts(network: Pipeline, chip: OnCircuit, image: Array) -> tuple[dict[str, int], str]:
     stacked = chip.params.takes_stack
     height, width = plane_of(image, stacked)
     pieces, scale, source = [image], 1.0, "counted on the lava backend"
@@ -44,7 +43,7 @@ def _spike_counts(network: Network, chip: OnCircuit, image: Array) -> tuple[dict
     counts: Counter[str] = Counter()
     for piece in pieces:
         with collecting():
-            activity = network._backend.run(network._encode(piece), Probe(spikes=True))
+            activity = network.backend.run(network.encode(piece), Probe(spikes=True))
         counts.update({name: len(spikes) for name, spikes in activity.spikes.items()})
         counts.update(chip.mapping.extra_spikes(activity, chip.params))
     return {name: round(count * scale) for name, count in counts.items()}, source
@@ -64,19 +63,19 @@ def _fit_circuit(circuit: Circuit) -> Fit:
     return fit_report(circuit, {name: len(spikes) for name, spikes in run.spikes.items()}, "counted on loihi2-sim")
 
 
-def _network_and_image(name: str, image: Any, options: dict[str, Any]) -> tuple[Network, OnCircuit, Array]:
-    network = Network(name, **options)
-    chip = OnCircuit("loihi2-sim", look_up(name), network._params)
+def _network_and_image(name: str, image: Any, options: dict[str, Any]) -> tuple[Pipeline, OnCircuit, Array]:
+    network = Pipeline(name, **options)
+    chip = OnCircuit("loihi2-sim", look_up(name), network.params)
     if image is None:
         raise InputError(f"{name} needs an image, since its circuit is built for one")
-    return network, chip, read_input(image, network._params, network._reading)
+    return network, chip, network.read(image)
 
 
 def build_circuit(network: str, image: Any, /, **options: Any) -> Circuit:
     """A network's integer circuit for one image. The keywords are `preset` and the parameters."""
     live, chip, picture = _network_and_image(network, image, options)
     with live:
-        return chip.mapping.build(live._encode(picture), chip.params)
+        return chip.mapping.build(live.encode(picture), chip.params)
 
 
 def fit(network: str | Circuit, image: Any = None, /, **options: Any) -> Fit:
@@ -85,7 +84,7 @@ def fit(network: str | Circuit, image: Any = None, /, **options: Any) -> Fit:
         return _fit_circuit(network)
     live, chip, picture = _network_and_image(network, image, options)
     with live:
-        report = fit_report(chip.mapping.build(live._encode(picture), chip.params), *_spike_counts(live, chip, picture))
+        report = fit_report(chip.mapping.build(live.encode(picture), chip.params), *_spike_counts(live, chip, picture))
     return replace(report, largest_image=_largest_image(chip, picture))
 
 

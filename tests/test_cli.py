@@ -102,3 +102,20 @@ def test_load_refuses_what_is_not_a_result(capfd, photo_file, tmp_path):
 def test_brian2_refuses_an_image_it_cannot_hold():
     with pytest.raises(sv.InputError, match=r"GB.*\d+×\d+ pixels would fit"):
         sv.detect_edges(np.zeros((3000, 3000), np.uint8), backend="brian2")
+
+
+@pytest.mark.parametrize("preset", ["paper", "tuned"])
+@pytest.mark.parametrize("network", NETWORKS)
+def test_tiny_and_thin_images_get_a_result(capfd, tmp_path, rng, network, preset):
+    for name, shape in {"a": (1, 1), "b": (1, 40), "c": (40, 1, 3), "d": (2, 3)}.items():
+        Image.fromarray(rng.integers(0, 256, shape, np.uint8)).save(tmp_path / f"{name}.png")
+    done = cli(
+        capfd, network, tmp_path, "-o", tmp_path, "--preset", preset, "--json", *["--no-figure"] * (preset == "paper")
+    )
+    assert done.status == 0 and len(done.records) == 4 and "single pixel" in done.err
+
+
+def test_the_demo_cross_checks_every_network(capfd, tmp_path):
+    done = cli(capfd, "demo", "-o", tmp_path)
+    assert done.status == 0 and all(f"{name}: lava and brian2 agree" in done.out for name in NETWORKS)
+    assert len(list(tmp_path.iterdir())) == 3 * len(NETWORKS)

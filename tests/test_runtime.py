@@ -31,7 +31,7 @@ def actors_since(before):
 
 def test_one_runtime_serves_frames_of_every_size(rng, nothing_left):
     before = psutil.Process().children()
-    frames = [rng.random(shape) for shape in ((5, 7), (500, 600, 3), (1, 9), (5, 7))]
+    frames = [rng.random(shape) for shape in ((5, 7), (1100, 1000, 3), (1, 9), (5, 7))]
     with sv.Network("edges") as network:
         results, actors = zip(*((network(frame), actors_since(before)) for frame in frames), strict=True)
     assert actors[0] and all(now == actors[0] for now in actors)
@@ -59,10 +59,19 @@ def test_a_killed_actor_is_reported_and_the_next_frame_runs(photo, nothing_left,
     before = psutil.Process().children()
     with sv.Network("edges") as network:
         expected = network(photo).strength
-        actors_since(before)[victim].kill()
+        actor = actors_since(before)[victim]
+        actor.kill()
+        wait_until(lambda: not living([actor]))
         with pytest.raises(sv.RunError, match="killed by SIGKILL"):
-            network(np.tile(photo, (20, 20, 1)))
+            network(photo)
         assert np.array_equal(network(photo).strength, expected)
+
+
+def test_an_actor_that_dies_during_a_frame_is_reported(photo, nothing_left, monkeypatch):
+    run, parent = EdgeSimulation.run, os.getpid()
+    monkeypatch.setattr(EdgeSimulation, "run", lambda *a: run(*a) if os.getpid() == parent else os.kill(os.getpid(), 9))
+    with pytest.raises(sv.RunError, match="killed by SIGKILL"):
+        sv.detect_edges(photo)
 
 
 def test_a_forgotten_network_cleans_up(photo, nothing_left):

@@ -1,5 +1,7 @@
 """The wave network as an integer circuit. Its synapses follow the picture."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from bridge.activity import Activity, Array
@@ -23,7 +25,8 @@ class SegmentMapping(ChipMapping[SegmentParameters]):
         plan, (up, left), size = wiring.wave(stimulus, params), wiring.couplings(stimulus, params), stimulus.size
         weight, exponent = mantissa_and_exponent(plan.weight, MAX_WEIGHT // 4)
         count = 2 * int(up.sum() + left.sum())
-        fan_out = count / max(np.count_nonzero(stimulus), 1)
+        objects = np.count_nonzero(stimulus)  # the background never fires
+        fan_out = count / max(objects, 1)
         rising = {"vth": plan.threshold - 1, "dv": 0, "bias_mant": SCALE}
         return Circuit(
             populations=[
@@ -36,7 +39,7 @@ class SegmentMapping(ChipMapping[SegmentParameters]):
                     "pixels", "pixels", lambda: wiring.neighbour_pairs(up, left), count, 4, weight, exponent, 0, fan_out
                 ),
                 one_to_one("pixels", "pixels", size, -4 * weight, exponent),
-                all_to_all("pixels", "inhibitor", size, 1, 1),
+                replace(all_to_all("pixels", "inhibitor", size, 1, 1), fan_in=objects),
                 all_to_all("inhibitor", "pixels", 1, size, -1),
                 one_to_one("inhibitor", "done", 1, -1),
             ],

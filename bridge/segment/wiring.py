@@ -77,7 +77,7 @@ def oscillator(params: SegmentParameters) -> Oscillator:
         return round(millivolts * UNITS_A_MV)
 
     def decay(tau_steps: float) -> int:
-        return int(round(exp(-1 / tau_steps) * 2**DECAY_BITS))
+        return round(exp(-1 / tau_steps) * (1 << DECAY_BITS))
 
     return Oscillator(
         threshold=units(params.threshold),

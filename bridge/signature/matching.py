@@ -12,6 +12,8 @@ SIMILARITIES = ("cosine", "spearman")
 
 def normalised(pattern: Array, params: SignatureParameters) -> Array:
     """Discs × bins of unit length, from one frame's discs × steps. A smaller object's pattern is stretched."""
+    # Ring 0 is one place, shared by every arm. Counted Φ times, that one pixel could outweigh a rotation.
+    pattern = pattern / np.r_[params.arms, np.ones(pattern.shape[1] - 1)]
     signature = np.zeros((len(pattern), params.bins))
     for density in range(len(ring_counts(params))):  # the discs of one density share a time scale
         discs = pattern[density :: params.densities]

@@ -8,7 +8,8 @@ from bridge.jit import inlined, kernel
 BLOCK_PX = 8
 CANDIDATES = 24
 COARSE_DEGREES = 3
-FLANK_PX = 3
+FLANK_PX, FAR_FLANK_PX = 3, 10
+STRIDE_PX = 2
 SAME_ANGLE_DEGREES = 8
 SAME_LINE_PX = 4
 
@@ -34,16 +35,21 @@ def _at(density: Array, row: float, column: float) -> float:
 
 @kernel
 def _ridge(density: Array, row: float, column: float, degrees: float, reach: int) -> float:
-    """How far the density along a segment stands above its two flanks, on average."""
+    """How far a segment's density stands above its flanks, less how much those differ from each other.
+
+    The second term tells a mirror axis from the bisector of a single corner, which is a ridge too.
+    """
     down, right = -np.sin(np.radians(degrees)), np.cos(np.radians(degrees))
     total = 0.0
-    for along in range(-reach, reach + 1):
+    for along in range(-reach, reach + 1, STRIDE_PX):
         y, x = row + along * down, column + along * right
         if -0.5 <= y < density.shape[0] - 0.5 and -0.5 <= x < density.shape[1] - 0.5:
             one = _at(density, y + FLANK_PX * right, x - FLANK_PX * down)
             other = _at(density, y - FLANK_PX * right, x + FLANK_PX * down)
-            total += _at(density, y, x) - (one + other) / 2
-    return total / (2 * reach + 1)
+            far_one = _at(density, y + FAR_FLANK_PX * right, x - FAR_FLANK_PX * down)
+            far_other = _at(density, y - FAR_FLANK_PX * right, x + FAR_FLANK_PX * down)
+            total += _at(density, y, x) - max(one, other) - abs(far_one - far_other) / 2
+    return total / (2 * reach // STRIDE_PX + 1)
 
 
 @kernel
@@ -55,9 +61,9 @@ def _ridges_through(density: Array, points: Array, reach: int) -> Array:
         row, column = points[point, 0], points[point, 1]
         for index in range(len(coarse)):
             coarse[index] = _ridge(density, row, column, float(index * COARSE_DEGREES), reach)
-        floor = max(coarse.max() / 2, 0.0)
+        floor = (coarse.max() + coarse.mean()) / 2
         for index in range(len(coarse)):
-            if coarse[index] > floor and coarse[index] >= max(coarse[index - 1], coarse[(index + 1) % len(coarse)]):
+            if coarse[index] >= floor and coarse[index] >= max(coarse[index - 1], coarse[(index + 1) % len(coarse)]):
                 best, best_degrees = coarse[index], float(index * COARSE_DEGREES)
                 for offset in range(1 - COARSE_DEGREES, COARSE_DEGREES):
                     degrees = float((index * COARSE_DEGREES + offset) % 180)

@@ -8,15 +8,14 @@ from typing import Any
 
 import numpy as np
 
-import spikevision as sv
 from brian_models.runner import simulate
 from bridge.activity import Activity, Array, Probe
 from bridge.errors import RunError
 from spikevision.catalogue import look_up
-from spikevision.reading import read_input
+from spikevision.pipeline import Pipeline
 
 REPEATS = 3
-_PRINT_TIME = 'std::cout << "run_s " << Network::_last_run_time << std::endl;'
+_PRINT_TIME = 'std::cout << "run_s " << Pipeline::_last_run_time << std::endl;'
 
 
 def _standalone(build: Any, steps: int) -> tuple[Activity, float]:
@@ -44,10 +43,10 @@ def _standalone(build: Any, steps: int) -> tuple[Activity, float]:
 
 def time_brian2(name: str, image: Array, options: dict[str, Any], mode: str) -> float:
     """The best of three. Raises unless its read-out is the lava backend's."""
-    with sv.Network(name, **options) as network:
-        params = network._params
-        stimulus = network._encode(read_input(image, params))
-        fused = network._backend.run(stimulus, Probe())
+    with Pipeline(name, **options) as network:
+        params = network.params
+        stimulus = network.encode(network.read(image))
+        fused = network.backend.run(stimulus, Probe())
 
     def build() -> Any:
         gc.collect()  # frees the last repeat's object names, without which Brian2 would compile again

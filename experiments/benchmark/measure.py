@@ -12,11 +12,10 @@ from typing import Any, NamedTuple, TypeVar
 
 import psutil
 
-import spikevision as sv
 from bridge.activity import Array, Probe
 from bridge.jit import limit_threads
 from spikevision.catalogue import look_up
-from spikevision.reading import read_input
+from spikevision.pipeline import Pipeline
 
 T = TypeVar("T")
 
@@ -56,16 +55,16 @@ def time_network(
 ) -> Timing:
     if threads:
         limit_threads(threads)
-    with sv.Network(name, **options) as network:
-        frame_s, peaks, parts = seconds(lambda: network(image), 2.0), peak_megabytes(), {}
+    with Pipeline(name, **options) as network:
+        frame_s, peaks, parts = seconds(lambda: network.run(network.read(image)), 2.0), peak_megabytes(), {}
         if stages:
-            entry, params = look_up(name), network._params
-            stimulus = network._encode(read_input(image, params))
-            activity = network._backend.run(stimulus, Probe())
+            entry, params = look_up(name), network.params
+            stimulus = network.encode(network.read(image))
+            activity = network.backend.run(stimulus, Probe())
             simulation = entry.module("lava_procs.{}.models").Fused.implements_process.simulation
             parts = {
-                "front end": seconds(lambda: network._encode(read_input(image, params))),
-                "runtime": seconds(lambda: network._backend.run(stimulus, Probe())),
+                "front end": seconds(lambda: network.encode(network.read(image))),
+                "runtime": seconds(lambda: network.backend.run(stimulus, Probe())),
                 "kernel": seconds(lambda: simulation(stimulus, params).run(Probe())),
                 "read-out": seconds(lambda: entry.blueprint.decode(activity, stimulus, params)),
             }

@@ -34,10 +34,10 @@ def _against_brian2(findings: Findings) -> None:
         cython, standalone = (isolated(time_brian2, *job, mode) for mode in ("cython", "cpp_standalone"))
         ours = isolated(time_network, *job, None, True)
         network_s = ours.stages_s["runtime"]
-        times = map(_ms, (ours.frame_s, network_s, cython, standalone))
+        times = map(_ms, (ours.frame_s, network_s, ours.stages_s["kernel"], cython, standalone))
         ratios = (f"{n:.0f}×" for n in (cython / ours.frame_s, cython / network_s, min(cython, standalone) / network_s))
         rows.append([work.network, work.label, *times, *ratios, f"{max(ours.peaks_mb):.0f}"])
-    header = ["network", "input", "whole call", "network", "Cython", "standalone"]
+    header = ["network", "input", "whole call", "network", "of which kernel", "Cython", "standalone"]
     header += ["Cython / whole call", "Cython / network", "faster mode / network", "peak MB"]
     findings.table("Against Brian2, in ms; every read-out was checked to be the same", header, rows)
 
@@ -102,8 +102,9 @@ def _stock_lava_and_commands(findings: Findings) -> None:
             with sv.Network(name, backend="loihi2-sim") as network:
                 network(crop)
             stock_s, fused_s = time.perf_counter() - start, isolated(time_network, name, crop, {}).frame_s
-            start = time.perf_counter()
-            subprocess.run([*COMMAND, name, path, "-o", folder], check=True, capture_output=True)
+            for attempt in ("cold", "warm"):
+                start = time.perf_counter()
+                subprocess.run([*COMMAND, name, path, "-o", Path(folder, attempt)], check=True, capture_output=True)
             rows.append([name, f"{side}×{side}", f"{stock_s:.1f}", _ms(fused_s), f"{time.perf_counter() - start:.1f}"])
     header = [
         "network",

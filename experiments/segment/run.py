@@ -78,9 +78,10 @@ def _figures(findings: Findings) -> None:
             axes.set(title=f"{what} {NAMES[index]}", xlabel="step", ylabel="neuron (31: inhibitor)")
     findings.figure(figure, "fig13-18", "Figs. 13-18: the three scenes, one after another without a reset")
 
-    figure, row = panels(1, 3, 2.6, wide=1.2)
-    for axes, scene, name, step in zip(row, SCENES, NAMES, READ_AT, strict=True):
-        weights = _run(0, step).weights_mv
+    block = np.pad(np.ones((3, 3), bool), ((1, 1), (1, 2)))  # the three scenes have no pixel with four neighbours
+    all_weights = [*(_run(0, step).weights_mv for step in READ_AT), sv.segment(block, preset="paper").weights_mv]
+    figure, row = panels(1, 4, 2.6, wide=1.2)
+    for axes, scene, name, weights in zip(row, (*SCENES, block), (*NAMES, "a square"), all_weights, strict=True):
         axes.imshow(weights * scene, cmap="Blues", vmin=0, vmax=40)
         for y, x in np.argwhere(scene):
             axes.text(x, y, f"{weights[y, x]:g}", ha="center", va="center")

@@ -172,12 +172,14 @@ def _reduced_filter_word(neuron: Neuron, v: Array, drive: Array, words: Array, l
     """`integrate` for a whole word, in registers. All these neurons share lag = (u - d)/d, which is returned."""
     s, m, c = neuron.synapse_decay, neuron.membrane_decay, neuron.synapse_to_membrane
     for i in range(len(words)):
-        potential, word, behind = v[i], 0, lag
+        potential, word, behind, fired = v[i], 0, lag, False
         for step in range(WORD_STEPS):
-            potential = m * potential + (1 - m + c * behind) * drive[i]
+            rise = (1 - m + c * behind) * drive[i]
+            potential = rise if fired else m * potential + rise  # resetting late shortens the dependency chain
             fired = potential > neuron.threshold_mv
-            potential, word, behind = 0.0 if fired else potential, word | 1 << (8 * step) if fired else word, behind * s
-        v[i], words[i] = potential, word
+            word |= 1 << (8 * step) if fired else 0
+            behind *= s
+        v[i], words[i] = 0.0 if fired else potential, word
     return lag * s**WORD_STEPS
 
 
@@ -189,17 +191,18 @@ def _reduced_output_word(
     s, m, c = neuron.synapse_decay, neuron.membrane_decay, neuron.synapse_to_membrane
     u, v, even, odd = state[U], state[V], around[0], around[1]
     for x in range(len(words)):
-        current, potential, word = u[x], v[x], 0
+        current, potential, word, fired = u[x], v[x], 0, False
         for step in range(WORD_STEPS):
-            potential = m * potential + c * current
+            rise = c * current
+            potential = rise if fired else m * potential + rise
             fired = potential > neuron.threshold_mv
-            potential, word = 0.0 if fired else potential, word | 1 << (8 * step) if fired else word
+            word |= 1 << (8 * step) if fired else 0
             own, near = (
                 (pooled[x] >> (8 * step)) & 0xFF,
                 ((odd[x] if step & 1 else even[x]) >> (16 * (step >> 1))) & 0xFFFF,
             )
             current = s * current + (pooling.weight_mv * own - pooling.surround_weight_mv * near)
-        u[x], v[x], words[x] = current, potential, word
+        u[x], v[x], words[x] = current, 0.0 if fired else potential, word
 
 
 @inlined
@@ -387,6 +390,8 @@ def run_rows(
                     deliver(neuron, pooling, state, pooled[word], around[step & 1], step)
             for x in range(width):
                 words[x] &= mask
-                counts[x] += (np.uint64(words[x]) * np.uint64(0x0101010101010101)) >> np.uint64(56)  # byte sum
+                counts[x] += np.int32(
+                    (np.uint64(words[x]) * np.uint64(0x0101010101010101)) >> np.uint64(56)
+                )  # byte sum
             if recorded.size:
                 _record(words, recorded[word, filters, output_row])

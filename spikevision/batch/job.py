@@ -15,8 +15,8 @@ from bridge.notes import collecting
 from bridge.result import Result
 from spikevision import __version__
 from spikevision.batch.naming import content_id, frame_stem, source_id
-from spikevision.network import Network
-from spikevision.reading import read_input, read_inputs
+from spikevision.pipeline import Pipeline
+from spikevision.reading import read_inputs
 from spikevision.reading.files import check_file
 from spikevision.storage import load, save, save_table, stamp_of
 
@@ -35,14 +35,14 @@ class Job:
     companions: tuple[Path, ...]  # files that follow each input in its stack
     folder: Path
 
-    def open(self) -> Network:
+    def open(self) -> Pipeline:
         options = {
             "backend": self.backend,
             "preset": self.preset,
             "record": self.record,
             **vars(self.reading),
         }
-        return Network(self.network, **options, **self.parameters)
+        return Pipeline(self.network, **options, **self.parameters)
 
 
 @dataclass
@@ -88,7 +88,7 @@ class Worker:
             job.preset,
             job.record,
             vars(job.reading),
-            vars(self.network._params),
+            vars(self.network.params),
         ]
         recipe = json.dumps([content, content_id(job.companions), *settings])
         return {
@@ -99,8 +99,8 @@ class Worker:
 
     def _images(self, path: Path) -> Iterator[Array]:
         if self.job.companions:
-            return iter([read_input([path, *self.job.companions], self.network._params, self.job.reading)])
-        return read_inputs(path, self.network._params, self.job.reading)
+            return iter([self.network.read([path, *self.job.companions])])
+        return read_inputs(path, self.network.params, self.job.reading)
 
     def _process(self, path: Path, stem: str, outcome: Outcome) -> None:
         stamp, images = self._stamp(path), self._images(path)
@@ -126,7 +126,7 @@ class Worker:
         if stamp_of(files[0]) == stamp:
             result = load(files[0])
         else:
-            result, outcome.skipped = self.network._run(image), False
+            result, outcome.skipped = self.network.run(image), False
             save(result, files[0], stamp)
         if result.table():
             files.append(self._path(stem, "csv"))

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from spikevision.batch.job import Job, Outcome
 
 
-def _shown(value: object) -> str:
+def shown(value: object) -> str:
     return "auto" if value is None else f"{value:g}" if isinstance(value, float) else str(value).lower()
 
 
@@ -26,8 +26,8 @@ def parameter_help(entry: Entry) -> str:
     tuned, paper = (vars(entry.parameters.from_preset(preset)) for preset in ("tuned", "paper"))
     lines = ["\b", "Parameters for --set, with their defaults:"]  # \b: do not rewrap
     for name, spec in entry.parameters.specs().items():
-        default = f"{name}={_shown(tuned[name])} {spec.unit if tuned[name] is not None else ''}".rstrip()
-        differs = f" (paper: {_shown(paper[name])})" if paper[name] != tuned[name] else ""
+        default = f"{name}={shown(tuned[name])} {spec.unit if tuned[name] is not None else ''}".rstrip()
+        differs = f" (paper: {shown(paper[name])})" if paper[name] != tuned[name] else ""
         lines += [f"{default}{differs}  [{spec.allowed}]", f"    {spec.meaning}."]
     return "\n".join(lines)
 

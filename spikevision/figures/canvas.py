@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from PIL import Image
 
-from bridge.activity import Array, Spikes
+from bridge.activity import Array
 from bridge.result import Result
 from spikevision.catalogue import look_up
 from spikevision.storage import atomically
@@ -27,11 +27,6 @@ def show(axes: Axes, picture: Array, title: str, **style: Any) -> Any:
     axes.set_axis_off()
     style = style or {"cmap": "gray", "vmin": 0, "vmax": 1}
     return axes.imshow(picture[::stride, ::stride], extent=(-0.5, width - 0.5, height - 0.5, -0.5), **style)
-
-
-def thinned(spikes: Spikes) -> Spikes:
-    """Few enough spikes to draw."""
-    return spikes[:: len(spikes) // MAX_DRAWN_SPIKES + 1]
 
 
 def save_figure(figure: Figure, path: Path, stamp: str = "") -> None:

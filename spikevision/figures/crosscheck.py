@@ -5,11 +5,17 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-from bridge.activity import Activity
+from bridge.activity import Activity, Array, Spikes
 from bridge.comparison import NO_SPIKES, unmatched
-from spikevision.figures.canvas import save_figure, thinned
+from spikevision.figures.canvas import save_figure
 
 ROW_INCHES = 1.9
+RASTER_NEURONS = 40
+
+
+def _some_neurons(records: list[Spikes]) -> Array:
+    neurons = np.unique(np.concatenate([spikes.neurons for spikes in records]))
+    return neurons[:: len(neurons) // RASTER_NEURONS + 1]
 
 
 def save_comparison(
@@ -22,18 +28,20 @@ def save_comparison(
     layers = list(runs[0].spikes)
     height = 1.3 + ROW_INCHES * len(layers)
     figure = Figure(figsize=(15, height))
-    figure.subplots_adjust(0.06, 0.55 / height, 0.99, 1 - 0.8 / height, wspace=0.25, hspace=0.45)
+    figure.subplots_adjust(0.07, 0.55 / height, 0.99, 1 - 0.8 / height, wspace=0.25, hspace=0.45)
     verdict = f"DO NOT AGREE: {objections[0]}" if objections else "agree"
     figure.suptitle(f"{network}: {backends[0]} and {backends[1]} {verdict}", y=1 - 0.15 / height)
     grid = figure.subplots(len(layers), 4, squeeze=False, sharex=True)
     for layer, (*rasters, traces, difference) in zip(layers, grid, strict=True):
         both = [run.spikes.get(layer, NO_SPIKES) for run in runs]
-        for axes, backend, own, other in zip(rasters, backends, both, both[::-1], strict=True):
-            size = 3 if len(own) < 2000 else 0.7
-            for spikes, colour in ((thinned(own), "black"), (thinned(own[unmatched(own, other)]), "red")):
-                axes.plot(spikes.steps, spikes.neurons, ".", color=colour, markersize=size)
+        strays = [own[unmatched(own, other)] for own, other in (both, both[::-1])]
+        drawn = np.union1d(_some_neurons(both), _some_neurons(strays))
+        for axes, backend, own, stray in zip(rasters, backends, both, strays, strict=True):
+            for spikes, colour in ((own, "black"), (stray, "red")):
+                chosen = spikes[np.isin(spikes.neurons, drawn)]
+                axes.plot(chosen.steps, np.searchsorted(drawn, chosen.neurons), ".", color=colour, markersize=2)
             axes.set_title(f"{backend}: {len(own):,} spikes (red: unmatched)", fontsize=9)
-        rasters[0].set_ylabel(f"{layer}\nneuron")
+        rasters[0].set_ylabel(f"{layer}\nsampled neurons")
         rasters[1].sharey(rasters[0])
         if any(layer not in run.traces for run in runs):
             traces.set_title("no membrane potential", fontsize=9)

@@ -17,7 +17,7 @@ def shades(labels: Array) -> Array:
 
 def draw(figure: Figure, image: Array, result: SegmentResult) -> None:
     left, middle, right = figure.subplots(1, 3)
-    figure.subplots_adjust(wspace=0.3)
+    figure.subplots_adjust(wspace=0.35)
     show(left, image[-1] if result.parameters["scenes"] else image, "input")
     title = f"{result.count} objects" + ("" if result.settled else " (NOT SETTLED)")
     style = {"cmap": ListedColormap(PALETTE), "vmin": 0, "vmax": len(PALETTE) - 1, "interpolation": "nearest"}

@@ -133,7 +133,7 @@ def test_lock_step_gives_the_same_spikes_frame_after_frame(photo, preset):
     sent = port_output(
         lambda: EdgeDetector(shape=frames[0].shape, preset=preset, lock_step=True),
         2 * steps,
-        lambda step: frames[step // steps],
+        lambda step: EdgeDetector(shape=(1, 1), preset=preset).encode(frames[step // steps]),
     )
     for frame, spikes in zip(frames, np.split(sent, 2), strict=True):
         whole = sv.detect_edges(frame, preset=preset, record=True)

@@ -59,11 +59,9 @@ def test_a_killed_actor_is_reported_and_the_next_frame_runs(photo, nothing_left,
     before = psutil.Process().children()
     with sv.Network("edges") as network:
         expected = network(photo).strength
-        actor = actors_since(before)[victim]
-        actor.kill()
-        wait_until(lambda: not living([actor]))
+        actors_since(before)[victim].kill()
         with pytest.raises(sv.RunError, match="killed by SIGKILL"):
-            network(photo)
+            wait_until(lambda: network(photo) is None, 10)  # a frame under way may still finish
         assert np.array_equal(network(photo).strength, expected)
 
 

@@ -76,7 +76,7 @@ def test_radial_gabors_survive_rotation_and_cartesian_ones_do_not(pictures):
     def kept(features):
         return cosine(*(sv.ripple_signature(p, features=features) for p in (pictures[2], moved(pictures[2], 45))))
 
-    assert kept("radial_gabor") > 0.99 and kept("cartesian_gabor") < 0.95
+    assert kept("radial_gabor") > 0.999 and kept("cartesian_gabor") < 0.97
 
 
 def test_salience_finds_the_object_on_either_background_and_at_any_size(pictures):

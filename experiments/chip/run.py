@@ -56,8 +56,8 @@ def run(findings: Findings) -> None:
     agreement, sizes = [], []
     for name in NETWORKS:
         findings.progress(name)
-        side = findings.size(16 if name == "corners" else 32, 10)
-        crops, exact = _crops(side, findings.size(3, 1)), name not in ("edges", "corners")
+        side = findings.size(48 if name == "corners" else 32, 20)
+        crops, exact = _crops(side, findings.size(2, 1)), name not in ("edges", "corners")
         with (
             sv.Network(name, record=exact) as fused,
             sv.Network(name, backend="loihi2-sim", record=exact) as circuit,

@@ -34,7 +34,10 @@ def _synapses(part: Entries, shape: tuple[int, int], weight_exp: int, graded: bo
 def stock_processes(circuit: Circuit) -> dict[str, Any]:
     """The wired processes. Inputs and populations keep their names, and are flat."""
     refuse_corruption(circuit)
-    processes = {source.name: RingBuffer(data=circuit.input_raster(source).T) for source in circuit.inputs}
+    used = {link.source for link, census in circuit.censuses if census.synapses}
+    processes = {
+        source.name: RingBuffer(data=circuit.input_raster(source).T) for source in circuit.inputs if source.name in used
+    }
     for population in circuit.populations:
         settings = {name: getattr(population, name) for name in ("du", "dv", "vth", "bias_mant", "bias_exp", "v")}
         processes[population.name] = LIF(shape=(circuit.size(population.name),), **settings)
@@ -47,15 +50,7 @@ def stock_processes(circuit: Circuit) -> dict[str, Any]:
     return processes
 
 
-class HoldingModel(AbstractSubProcessModel):
-    """Lava finds a SubProcessModel's processes among its attributes, connected or not."""
-
-    def hold(self, processes: dict[str, Any]) -> None:
-        for number, process in enumerate(processes.values()):
-            setattr(self, f"process_{number}", process)
-
-
-class CircuitModel(HoldingModel):
+class CircuitModel(AbstractSubProcessModel):
     """A network's Process as its integer circuit. `s_out` carries the output population's plain spikes."""
 
     mapping: ClassVar[ChipMapping[Any]]
@@ -65,4 +60,5 @@ class CircuitModel(HoldingModel):
             raise ParameterError("a circuit is built for one picture, and runs step by step: give image and lock_step")
         processes = stock_processes(self.mapping.build(proc.proc_params["held"], proc.params))
         processes[self.mapping.output].s_out.reshape(proc.s_out.shape).connect(proc.s_out)
-        self.hold(processes)
+        for number, process in enumerate(processes.values()):  # Lava looks for them among the attributes
+            setattr(self, f"process_{number}", process)

@@ -1,6 +1,7 @@
 """The `loihi2-sim` and `loihi2` backends: one graph of stock processes, under two run configurations."""
 
 from contextlib import closing
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from bridge.activity import Activity, Array, CircuitProbe, Spikes
 from bridge.chip.circuit import Circuit
 from bridge.errors import BackendError
 from lava_procs.chip.graph import stock_processes
-from lava_procs.chip.instruments import Bench, BenchModel, StateTap, StateTapModel
+from lava_procs.chip.tap import StateTap, StateTapModel
 from lava_procs.runtime import LiveGraph
 
 
@@ -32,7 +33,7 @@ class CachedDelaySparseModel(PyDelaySparseModelBitAcc):
 
 
 # What the tag fixed_pt selects. Naming the models spares Lava a search for each process.
-HOST_MODELS = {Bench: BenchModel, StateTap: StateTapModel, RingBuffer: PySendModelFixed}
+HOST_MODELS = {StateTap: StateTapModel, RingBuffer: PySendModelFixed}
 SIMULATED_MODELS = {LIF: PyLifModelBitAcc, Sparse: PySparseModelBitAcc, DelaySparse: CachedDelaySparseModel}
 
 
@@ -45,8 +46,21 @@ def require_chip() -> None:
         )
 
 
-def _bench(circuit: Circuit, heard: list[str], tapped: list[str], on_chip: bool) -> tuple[Bench, Any]:
-    processes = stock_processes(circuit)
+def _one_of_each_part(circuit: Circuit) -> list[str]:
+    """Lava loses all but one part of a graph that is not connected, so the parts are joined by taps."""
+    part_of = {name: {name} for name in circuit.shapes}
+    for link, census in circuit.censuses:
+        if census.synapses:
+            joined = part_of[link.source] | part_of[link.target]
+            part_of |= dict.fromkeys(joined, joined)
+    firsts = list({min(part_of[p.name]): p.name for p in circuit.populations}.values())
+    return firsts if len(firsts) > 1 else []
+
+
+def _wire(
+    circuit: Circuit, heard: list[str], tapped: list[str], on_chip: bool, processes: dict[str, Any]
+) -> tuple[Any, Any]:
+    processes |= stock_processes(circuit)
     for name in heard:
         processes[name].s_out.flag_external_pipe(2)
     for name in tapped:
@@ -54,11 +68,13 @@ def _bench(circuit: Circuit, heard: list[str], tapped: list[str], on_chip: bool)
         tap.u.connect_var(processes[name].u)
         tap.v.connect_var(processes[name].v)
         tap.state.flag_external_pipe(2)
-    bench, models = Bench(processes), HOST_MODELS | ({} if on_chip else SIMULATED_MODELS)
-    chosen = {process: models[type(process)] for process in (bench, *processes.values()) if type(process) in models}
+    for one, other in pairwise(_one_of_each_part(circuit)):
+        processes[f"{one}.tap"].following.connect(processes[f"{other}.tap"].previous)
+    root, models = processes[circuit.populations[0].name], HOST_MODELS | ({} if on_chip else SIMULATED_MODELS)
+    chosen = {process: models[type(process)] for process in processes.values() if type(process) in models}
     if on_chip:
-        return bench, Loihi2HwCfg(exception_proc_model_map=chosen)
-    return bench, Loihi2SimCfg(select_tag="fixed_pt", exception_proc_model_map=chosen)
+        return root, Loihi2HwCfg(exception_proc_model_map=chosen)
+    return root, Loihi2SimCfg(select_tag="fixed_pt", exception_proc_model_map=chosen)
 
 
 def run_circuit(circuit: Circuit, probe: CircuitProbe, on_chip: bool = False) -> Activity:
@@ -66,16 +82,14 @@ def run_circuit(circuit: Circuit, probe: CircuitProbe, on_chip: bool = False) ->
         require_chip()
     heard = [p.name for p in circuit.populations if p.name in probe.spikes or p.name == circuit.stop_on]
     watched = {*probe.currents, *probe.traces, *(probe.spikes if probe.final_state else ())}
-    # Lava drops a process that is wired to nothing, so such a population is tapped as well.
-    wired = {end for link, census in circuit.censuses if census.synapses for end in (link.source, link.target)}
-    tapped = [p.name for p in circuit.populations if p.name in watched or p.name not in wired]
+    tapped = [p.name for p in circuit.populations if p.name in watched.union(_one_of_each_part(circuit))]
     spikes: dict[str, list[Spikes]] = {name: [] for name in heard}
     currents: dict[str, list[Array]] = {name: [] for name in tapped if name in probe.currents}
     traces: dict[str, list[Array]] = {
         name: [] for name in tapped if name in probe.traces and probe.traces[name].max() < circuit.size(name)
     }
-    with closing(LiveGraph(lambda: _bench(circuit, heard, tapped, on_chip))) as graph:
-        processes = graph.root.proc_params["processes"]
+    processes: dict[str, Any] = {}
+    with closing(LiveGraph(lambda: _wire(circuit, heard, tapped, on_chip, processes))) as graph:
         for step in range(circuit.steps):
             with graph.running(steps=1):
                 for name in heard:

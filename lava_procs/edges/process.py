@@ -6,7 +6,7 @@ from lava_procs.fused import NetworkProcess
 class EdgeDetector(NetworkProcess):
     """Edge detection.
 
-    a_in: brightness in [0, 1], H×W, or the 3×H×W that `encode` makes of a colour image.
+    a_in: what `encode` makes of an image: brightness to the power gamma, H×W, or 3×H×W with colour.
     s_out: H×W spike counts, or in lock-step mode the output layer's spikes.
     """
 

@@ -15,7 +15,7 @@ RASTER_NEURONS = 40
 
 def _some_neurons(records: list[Spikes]) -> Array:
     neurons = np.unique(np.concatenate([spikes.neurons for spikes in records]))
-    return neurons[:: len(neurons) // RASTER_NEURONS + 1]
+    return np.asarray(neurons[:: len(neurons) // RASTER_NEURONS + 1])
 
 
 def save_comparison(

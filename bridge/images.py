@@ -18,7 +18,7 @@ from bridge.parameters import Parameters
 
 MAX_PIXELS = 200_000_000
 MAX_BANDS = 16  # a longer last axis is taken for the columns of a stack
-SENSOR_BITS = (8, 10, 11, 12)
+SENSOR_BITS = (8, 10, 11, 12, 13, 14)
 FLOAT_OVERSHOOT = 0.1  # resampling leaves values a little outside [0, 1]
 FAINT_CONTRAST = 0.01
 RANGE_HINT = "give black and white with --range LOW,HIGH (value_range= in Python)"
@@ -201,11 +201,17 @@ def shared_reading(frames: Array, reading: Reading) -> Reading:
     return replace(reading, value_range=evident_range(frames))
 
 
+def too_many_images(count: int) -> InputError:
+    return InputError(f"with these parameters the network takes one image, not {count}; see sets, scenes or shutter")
+
+
 def as_input(source: Any, params: Parameters, reading: Reading = AS_STORED) -> Array:
     """One input for a network: an image, or where the parameters call for it, a stack or events."""
     if params.TAKES_EVENTS and isinstance(source, np.ndarray) and source.dtype.names:
         return np.array(source)
     if not params.takes_stack:
+        if isinstance(source, list | tuple) and any(isinstance(i, np.ndarray) and i.ndim > 1 for i in source):
+            raise too_many_images(len(source))
         return as_image(source, reading)
     if isinstance(source, list | tuple) and all(np.ndim(item) >= 2 for item in source):
         return stack_images([as_image(item, reading) for item in source])

@@ -130,7 +130,7 @@ def test_a_white_drawing_on_transparency_stays_visible():
     assert np.array_equal(read(drawing), np.eye(9))
 
 
-@pytest.mark.parametrize("bits", [11, 12])
+@pytest.mark.parametrize("bits", [11, 12, 13])
 def test_sensor_data_in_16_bits_is_stretched_and_the_user_told(photo, caplog, bits):
     values = (photo[..., 0] / 255 * (2**bits - 1)).astype(np.uint16)
     assert np.allclose(read(values), values / (2**bits - 1))
@@ -161,6 +161,7 @@ def test_a_nearly_blank_image_is_never_silent(caplog):
         (np.zeros(5), "shape"),
         (np.zeros((5, 30, 30)), "stream"),
         (np.zeros((3, 3), complex), "complex"),
+        ([np.eye(4), np.eye(4)], "one image"),
         (None, "numbers"),
     ],
 )

@@ -92,7 +92,7 @@ def _digits(findings: Findings, detectors: Detectors) -> None:
     from experiments.edges.digits_cnn import accuracy
 
     pixels, labels = (part[:: findings.size(1, 10)] for part in mnist_data())
-    times, repeats = DIGIT_EXPOSURES_MS[:: findings.size(1, 8)], findings.size(5, 1)
+    times, repeats = DIGIT_EXPOSURES_MS[:: findings.size(1, 8)], findings.size(3, 1)
     frames = exposures(pixels.reshape(-1, DIGIT_SIDE, DIGIT_SIDE) / 255, times, seed=0)
     layers: Detectors = detectors | {"no edge layer": lambda image: image}
     figure, grid = panels(len(layers), len(times), 1.3)

@@ -45,7 +45,7 @@ def figure_stamp(path: Path) -> str:
 
 def save_result(image: Array, result: Result, name: str, path: Path, stamp: str = "") -> None:
     figure = Figure(figsize=(11, 5.2))
-    figure.subplots_adjust(left=0.02, right=0.96, top=0.86, bottom=0.1, wspace=0.15)
+    figure.subplots_adjust(left=0.02, right=0.93, top=0.86, bottom=0.1, wspace=0.15)
     title = f"{printable(name)}: {result.network} ({result.preset} preset, {result.backend} backend)"
     figure.suptitle(title, parse_math=False)
     look_up(result.network).module("spikevision.figures.{}").draw(figure, image, result)

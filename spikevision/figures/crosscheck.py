@@ -31,7 +31,7 @@ def save_comparison(
     figure.subplots_adjust(0.07, 0.55 / height, 0.99, 1 - 0.8 / height, wspace=0.25, hspace=0.45)
     verdict = f"DO NOT AGREE: {objections[0]}" if objections else "agree"
     figure.suptitle(f"{network}: {backends[0]} and {backends[1]} {verdict}", y=1 - 0.15 / height)
-    grid = figure.subplots(len(layers), 4, squeeze=False, sharex=True)
+    grid = figure.subplots(len(layers), 4, squeeze=False, sharex="row")
     for layer, (*rasters, traces, difference) in zip(layers, grid, strict=True):
         both = [run.spikes.get(layer, NO_SPIKES) for run in runs]
         strays = [own[unmatched(own, other)] for own, other in (both, both[::-1])]
@@ -43,6 +43,8 @@ def save_comparison(
             axes.set_title(f"{backend}: {len(own):,} spikes (red: unmatched)", fontsize=9)
         rasters[0].set_ylabel(f"{layer}\nsampled neurons")
         rasters[1].sharey(rasters[0])
+        if last_steps := [spikes.steps[-1] for spikes in both if len(spikes)]:  # a layer may finish long before the run
+            rasters[0].set_xlim(-1, 1.05 * max(last_steps) + 2)
         if any(layer not in run.traces for run in runs):
             traces.set_title("no membrane potential", fontsize=9)
             traces.set_axis_off()

@@ -10,7 +10,7 @@ import numpy as np
 
 from bridge.activity import Array
 from bridge.errors import InputError
-from bridge.images import AS_STORED, Reading, as_image, as_input, check_size, stack_images
+from bridge.images import AS_STORED, Reading, as_image, as_input, check_size, stack_images, too_many_images
 from bridge.parameters import Parameters
 from spikevision.reading.files import read_events, read_frames
 
@@ -43,7 +43,7 @@ def read_input(source: Any, params: Parameters, reading: Reading = AS_STORED) ->
         return _only(read_inputs(Path(source), params, reading), Path(source))
     if isinstance(source, list | tuple) and any(isinstance(item, str | PathLike) for item in source):
         if not params.takes_stack:
-            raise InputError(f"with these parameters the network takes one image, not {len(source)}")
+            raise too_many_images(len(source))
         return stack_images(
             [
                 frame

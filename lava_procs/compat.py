@@ -1,4 +1,4 @@
-"""Import Lava 0.10 on any supported Python, whatever was imported before it."""
+"""Import Lava 0.10 on any supported Python, whatever was imported before it, and mend a race in its channels."""
 
 import dataclasses
 import multiprocessing
@@ -15,6 +15,17 @@ def _hashable_encoders(cls: type | None = None, **options: Any) -> Any:
     return _dataclass(cls, **options)
 
 
+def _announce_every_message(port: Any, requests: Any) -> None:
+    """Lava wakes the receiver only if its queue looked empty a moment before, which can lose the wake-up.
+
+    On a busy machine that hangs a graph that is run in several stretches.
+    """
+    while requests.acquire() and not port._done:
+        port._queue.put_nowait(0)
+        if observer := port.observer:
+            observer()
+
+
 def import_lava() -> None:
     set_start_method = multiprocessing.set_start_method
     # Lava sets the start method on import, which raises if anything has used multiprocessing before.
@@ -27,5 +38,6 @@ def import_lava() -> None:
     finally:
         multiprocessing.set_start_method = set_start_method
         dataclasses.dataclass = _dataclass
+    import_module("lava.magma.compiler.channels.pypychannel").CspRecvPort._req_callback = _announce_every_message
     # Lava's actors must be forked, whichever start method the program uses for itself.
     actors.SystemProcess._Popen = staticmethod(ForkProcess._Popen)

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import threading
+from types import SimpleNamespace
 
 import numpy as np
 import psutil
@@ -10,6 +11,7 @@ import pytest
 from PIL import Image
 
 import spikevision as sv
+from lava_procs.actors import AnonymousMemory
 from lava_procs.edges.models import Fused
 from lava_procs.edges.simulation import EdgeSimulation
 from tests.helpers import COMMAND, living, python, resources, wait_until
@@ -70,6 +72,24 @@ def test_an_actor_that_dies_during_a_frame_is_reported(photo, nothing_left, monk
     monkeypatch.setattr(EdgeSimulation, "run", lambda *a: run(*a) if os.getpid() == parent else os.kill(os.getpid(), 9))
     with pytest.raises(sv.RunError, match="killed by SIGKILL"):
         sv.detect_edges(photo)
+
+
+def test_a_message_behind_another_still_wakes_its_receiver():
+    from lava.magma.compiler.channels.pypychannel import PyPyChannel
+
+    channel = PyPyChannel(SimpleNamespace(smm=AnonymousMemory()), "from", "to", (1,), np.int32, 4)
+    woken = []
+    channel.dst_port.observer = lambda: woken.append(True)
+    for port in (channel.src_port, channel.dst_port):
+        port.start()
+    for _ in range(2):  # the receiver may take the first, and sleep, just as the second is queued
+        channel.src_port.send(np.zeros(1))
+    try:
+        wait_until(lambda: len(woken) == 2, 5)
+    finally:
+        for port in (channel.src_port, channel.dst_port):
+            port.join()
+            port.thread.join()
 
 
 def test_a_forgotten_network_cleans_up(photo, nothing_left):

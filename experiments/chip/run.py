@@ -57,7 +57,7 @@ def run(findings: Findings) -> None:
     for name in NETWORKS:
         findings.progress(name)
         side = findings.size(48 if name == "corners" else 32, 20)
-        crops, exact = _crops(side, findings.size(2, 1)), name not in ("edges", "corners")
+        crops, exact = _crops(side, 1 if name == "corners" else findings.size(2, 1)), name not in ("edges", "corners")
         with (
             sv.Network(name, record=exact) as fused,
             sv.Network(name, backend="loihi2-sim", record=exact) as circuit,

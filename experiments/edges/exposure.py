@@ -101,7 +101,12 @@ def _digits(findings: Findings, detectors: Detectors) -> None:
         findings.progress(f"training the digits CNN at {times[column]} ms")
         for row, (name, detect) in enumerate(layers.items()):
             edges = _through(detect, frame)
-            show(grid[row, column], edges[len(edges) // 3], f"{name.split()[0]}, {times[column]} ms", cmap="gray_r")
+            show(
+                grid[row, column],
+                edges[len(edges) // 3],
+                f"{name.replace('no edge layer', 'none')}, {times[column]} ms",
+                cmap="gray_r",
+            )
             scores[row, column] = [accuracy(edges, labels, seed) for seed in range(repeats)]
     findings.figure(figure, "fig9", "Fig. 9: one digit behind each layer")
     figure, axes = panels(1, 1, 3.5, wide=1.5)

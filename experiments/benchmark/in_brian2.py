@@ -15,7 +15,7 @@ from spikevision.catalogue import look_up
 from spikevision.pipeline import Pipeline
 
 REPEATS = 3
-_PRINT_TIME = 'std::cout << "run_s " << Pipeline::_last_run_time << std::endl;'
+_PRINT_TIME = 'std::cout << "run_s " << Network::_last_run_time << std::endl;'
 
 
 def _standalone(build: Any, steps: int) -> tuple[Activity, float]:

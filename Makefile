@@ -59,7 +59,7 @@ $(VENV)/.product: pyproject.toml constraints.txt | $(BIN)/python $(UV)
 	touch $@
 
 $(VENV)/.everything: pyproject.toml constraints.txt | $(BIN)/python $(UV)
-	$(UV) pip install -q --compile-bytecode --python $(BIN)/python -c constraints.txt -e ".[cluster,video,heic,experiments,dev]"
+	$(UV) pip install -q --compile-bytecode --python $(BIN)/python -c constraints.txt -e ".[cluster,video,heic,events,experiments,dev]"
 	touch $@ $(VENV)/.product
 
 # By pip rather than uv, so that pip's own settings can choose a CPU build of PyTorch.

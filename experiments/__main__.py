@@ -1,6 +1,6 @@
 """`python -m experiments NAME`."""
 
-from collections.abc import Callable
+from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
@@ -8,38 +8,39 @@ import typer
 
 from bridge.core.errors import InputError, one_line
 from bridge.core.parameters import check_name
-from experiments.benchmark import engine, scale
-from experiments.benchmark import run as benchmark
-from experiments.chip import run as chip
-from experiments.corners import on_chip as corners_on_chip
-from experiments.corners import run as corners
-from experiments.edges import exposure
-from experiments.edges import on_chip as edges_on_chip
-from experiments.edges import run as edges
 from experiments.findings import Findings
 from experiments.report import claims_table, verdicts_table, write_report
-from experiments.segment import run as segment
-from experiments.signature import run as signature
-from experiments.symmetry import run as symmetry
 from spikevision.cli import run_app
 from spikevision.storage import make_folder
 
-EXPERIMENTS: dict[str, Callable[[Findings], None]] = {
-    "edges": edges.run,
-    "corners": corners.run,
-    "segment": segment.run,
-    "symmetry": symmetry.run,
-    "signature": signature.run,
-    "exposure": exposure.run,
-    "chip": chip.run,
-    "edges-on-chip": edges_on_chip.run,
-    "corners-on-chip": corners_on_chip.run,
-    "benchmark": benchmark.run,
-    "engine": engine.run,
-    "scale": scale.run,
+# Each is a module with a function `run(findings)`. It is imported only when it runs, since some need JAX or OpenCV.
+EXPERIMENTS = {
+    "edges": "edges.run",
+    "corners": "corners.run",
+    "segment": "segment.run",
+    "symmetry": "symmetry.run",
+    "signature": "signature.run",
+    "exposure": "edges.exposure",
+    "contours": "edges.contours",
+    "objects": "objects.run",
+    "regions": "regions.run",
+    "axes": "axes.run",
+    "shape": "shape.run",
+    "event-files": "events.files",
+    "events": "events.run",
+    "chip": "chip.run",
+    "edges-on-chip": "edges.on_chip",
+    "corners-on-chip": "corners.on_chip",
+    "benchmark": "benchmark.run",
+    "engine": "benchmark.engine",
+    "scale": "benchmark.scale",
 }
 
 app = typer.Typer(add_completion=False, rich_markup_mode=None, pretty_exceptions_enable=False)
+
+
+def run_experiment(findings: Findings) -> None:
+    import_module(f"experiments.{EXPERIMENTS[findings.name]}").run(findings)
 
 
 def reproduce(sections: list[Findings], report: Path) -> bool:
@@ -48,7 +49,7 @@ def reproduce(sections: list[Findings], report: Path) -> bool:
     for number, findings in enumerate(sections, start=1):
         findings.progress(f"experiment {number} of {len(sections)}")
         try:
-            EXPERIMENTS[findings.name](findings)
+            run_experiment(findings)
         except Exception as error:
             findings.note(f"FAILED: {one_line(error)}")
             findings.claim("The rest of this experiment", "", f"failed: {one_line(error)}", "", "not run")
@@ -60,9 +61,7 @@ def reproduce(sections: list[Findings], report: Path) -> bool:
 @app.command()
 def main(
     name: Annotated[str, typer.Argument(help=f"One of {', '.join(EXPERIMENTS)}, or reproduce for all of them.")],
-    data: Annotated[
-        Path | None, typer.Option(help="A data set, or a folder of BSDS500, YorkUrbanDB, SpaceNet.")
-    ] = None,
+    data: Annotated[Path | None, typer.Option(help="A data set, or a folder of data sets.")] = None,
     folder: Annotated[Path, typer.Option("--output", "-o", help="Where figures go.")] = Path("out/experiments"),
     quick: Annotated[bool, typer.Option("--quick", help="Tiny samples, to try the code.")] = False,
 ) -> None:
@@ -76,7 +75,7 @@ def main(
     if name == "reproduce":
         sound = reproduce(sections, folder / "report.html")
     else:
-        EXPERIMENTS[name](sections[0])
+        run_experiment(sections[0])
     if any(section.claims for section in sections):
         print(claims_table(sections))
         print(verdicts_table(sections))

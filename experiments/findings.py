@@ -30,6 +30,11 @@ DATA_SETS = {
     ),
     "YorkUrbanDB": ("*/*LinesAndVP.mat", "download the York Urban Line Segment Database from the Elder Lab's site"),
     "SpaceNet": ("3band", "download SpaceNet 1 (Rio de Janeiro) building detection from the SpaceNet site"),
+    "DSB2018": ("*_labels.png", "download the 2018 Data Science Bowl's stage 1 training set, BBBC038"),
+    "PIX2PER": ("images/images_art", "clone GMuradas99/PIX2PER-Official-Implementation from GitHub"),
+    "MPEG7": ("*-1.gif", "download MPEG-7 CE-Shape-1 part B"),
+    "COIL20": ("obj*__0.png", "download the processed COIL-20 from Columbia University's CAVE lab"),
+    "events": ("shapes_rotation.*", "gather the recordings that docs/event_files.md lists"),
 }
 
 
@@ -107,7 +112,7 @@ class Findings:
     def data_set(self, name: str) -> Path | None:
         """`--data` is the set itself, or a folder that holds it under its name."""
         pattern, how = DATA_SETS[name]
-        for folder in (self.data, self.data / name, self.data / "BSR" / name) if self.data else ():
+        for folder in (self.data / name, self.data / "BSR" / name, self.data) if self.data else ():
             if any(folder.glob(pattern)):
                 return folder
         self.note(f"{name} was not given, so its experiments are left out. To run them, {how}, and pass --data.")

@@ -63,7 +63,7 @@ def test_moments_tell_a_moved_image_from_another(describe):
 
 
 def test_the_report_has_claims_and_figures_and_survives_missing_data_and_a_failure(tmp_path, monkeypatch):
-    monkeypatch.setitem(command.EXPERIMENTS, "broken", lambda findings: open("<no>such"))  # noqa: PTH123, SIM115
+    monkeypatch.setitem(command.EXPERIMENTS, "broken", "<no>such")
     sections = [
         Findings(name, tmp_path, quick=True) for name in ("broken", "edges", "corners", "symmetry", "signature")
     ]

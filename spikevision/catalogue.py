@@ -10,6 +10,10 @@ import spikevision.networks.corners
 import spikevision.networks.segment
 import spikevision.networks.symmetry
 import spikevision.networks.signature
+import spikevision.networks.objects
+import spikevision.networks.regions
+import spikevision.networks.axes
+import spikevision.networks.shape
 
 # isort: on
 from bridge.core.parameters import check_name

@@ -1,5 +1,7 @@
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
+from importlib.util import find_spec
 
 import numpy as np
 from scipy import sparse
@@ -8,16 +10,16 @@ import spikevision as sv
 from bridge.chip.circuit import Source, graded_spikes
 from bridge.chip.connections import Bundle
 from bridge.chip.limits import excesses
+from spikevision.catalogue import NETWORKS
 from tests.chip.reference import PlainCircuit
 
-# Small enough for a test; `python -m experiments chip` runs the default presets.
-SMALL = {
-    "edges": {"sigma_px": 1.2, "colour_sigma_px": 1.5, "surround_radius_px": 3},
-    "corners": {"delta_theta": 0.53, "eta": 4, "threshold": 4.5, "corner_threshold": 5, "min_votes": 1, "window_px": 3},
-    "segment": {},
-    "symmetry": {"radius": 9},
-    "signature": {"arms": 12, "rings": 20},
-}
+
+def small_settings(network):
+    package = f"tests.networks.{network}"
+    return getattr(import_module(package), "SMALL_CIRCUIT", {}) if find_spec(package) else {}
+
+
+SMALL = {network: small_settings(network) for network in NETWORKS}
 
 
 def random_circuit(seed):

@@ -1,0 +1,17 @@
+"""The one form in which events travel."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+# As Tonic's data sets have it. x counts columns from the left and y rows from the top, t is in µs, and p is 1 where
+# the pixel grew brighter and 0 where it grew darker. Wide fields keep `y * width + x` from overflowing.
+EVENT_DTYPE = np.dtype([("x", np.int64), ("y", np.int64), ("t", np.int64), ("p", np.int64)])
+MAX_SENSOR_SIDE_PX = 20_000
+
+
+class Sensor(NamedTuple):
+    """An event camera's size, in pixels."""
+
+    width: int
+    height: int

@@ -1,0 +1,1 @@
+"""Event cameras: reading their files, and finding corners in their streams."""

@@ -20,6 +20,8 @@ from bridge.networks.segment.silences import noise_alone_can_fire, oscillator_si
 from bridge.networks.segment.wiring import LARGEST_STIMULUS, NEIGHBOURS, couplings
 
 MOST_SCENES_NAMED = 9  # with more, one message stands for all
+LARGEST_SPECK_PX = 9
+FEWEST_SPECKS_TOLD = 10  # fewer are easily seen, and may be a small scene's real objects
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -50,6 +52,17 @@ def _read_waves(activity: Activity, scene: Array) -> SegmentResult:
         raster=np.empty((0, 2), np.int64),
         weights_mv=np.empty((0, 0)),
     )
+
+
+def _tell_of_specks(result: SegmentResult) -> None:
+    if result.count < FEWEST_SPECKS_TOLD:
+        return
+    specks = np.count_nonzero(np.bincount(result.labels.ravel())[1:] <= LARGEST_SPECK_PX)
+    if specks >= FEWEST_SPECKS_TOLD and 2 * specks > result.count:
+        tell(
+            f"{specks:,} of the {result.count:,} objects are specks of at most {LARGEST_SPECK_PX} pixels; to count "
+            "things in a photo, use `spikevision objects` or find_objects, which ignores specks and uneven light"
+        )
 
 
 def _read_oscillators(activity: Activity, scenes: Array, params: SegmentParameters) -> SegmentResult:
@@ -100,7 +113,10 @@ class Segment(Blueprint[SegmentParameters, SegmentResult]):
 
     def decode(self, activity: Activity, stimulus: Array, params: SegmentParameters) -> SegmentResult:
         if params.dynamics == "wave":
-            return _read_waves(activity, stimulus)
+            result = _read_waves(activity, stimulus)
+            if params.objects != "all":  # which asks for regions, not for things
+                _tell_of_specks(result)
+            return result
         return _read_oscillators(activity, stimulus.reshape(-1, *stimulus.shape[-2:]), params)
 
     def silences(self, params: SegmentParameters) -> Iterator[str]:

@@ -16,6 +16,7 @@ from bridge.core.activity import Array, Shape
 from bridge.core.errors import InputError, ParameterError
 from bridge.core.notes import collecting, tell
 from bridge.core.parameters import Parameters
+from bridge.events.columns import is_event_table, named_events
 from bridge.imaging.colour import grey
 
 MAX_PIXELS = 200_000_000
@@ -141,13 +142,19 @@ def _split_bands(array: Array, reading: Reading, alpha: bool | None) -> tuple[Ar
     return array, None
 
 
+def not_a_picture(what: str) -> InputError:
+    return InputError(
+        f"{what} holds a stream of events, not a picture; Network.stream and the network commands run it frame by frame"
+    )
+
+
 def _numeric(source: Any) -> Array:
     try:
         array = np.asarray(source)
     except ValueError:
         raise InputError("the input is a ragged list, not an image") from None
     if array.dtype.names:
-        raise InputError("this looks like an event stream, which only the signature network takes")
+        raise not_a_picture("this array")
     if array.dtype.kind not in "buif":
         raise InputError(f"an image must hold numbers or booleans, not {array.dtype}")
     return array
@@ -250,10 +257,21 @@ def too_many_images(count: int) -> InputError:
     return InputError(f"with these parameters the network takes one image, not {count}; see sets, scenes or shutter")
 
 
+def _event_table(source: Any) -> Array | None:
+    """An array or a list of rows, if it is plainly a table of events."""
+    if isinstance(source, list | tuple) and source and _numeric(source[0]).shape == (4,):
+        source = _numeric(source)
+    return source if isinstance(source, np.ndarray) and is_event_table(source) else None
+
+
 def as_input(source: Any, params: Parameters, reading: Reading = AS_STORED) -> Array:
     """One input for a network: an image, or where the parameters call for it, a stack or events."""
     if params.TAKES_EVENTS and isinstance(source, np.ndarray) and source.dtype.names:
         return np.array(source)
+    if (table := _event_table(source)) is not None:
+        if not params.TAKES_EVENTS:
+            raise not_a_picture(f"this {len(table)}×4 array")
+        return named_events(table)
     if not params.takes_stack:
         if isinstance(source, list | tuple) and any(isinstance(i, np.ndarray) and i.ndim > 1 for i in source):
             raise too_many_images(len(source))

@@ -9,25 +9,27 @@ from pathlib import Path
 from bridge.core.errors import InputError
 from bridge.core.notes import tell
 from spikevision.catalogue import NETWORKS
+from spikevision.reading.events import holds_events
 from spikevision.reading.formats import decoder_of
 from spikevision.reading.unread import UnreadFormat
 
 # A file of no known format with such a name is a broken image, so it must fail rather than be passed over.
 _IMAGE_SUFFIXES = {
     *(".png", ".jpg", ".jpeg", ".tif", ".tiff", ".bmp", ".webp", ".gif", ".pgm", ".ppm", ".pbm", ".pnm"),
-    *(".jp2", ".avif", ".heic", ".jxl", ".npy", ".mp4", ".mov", ".avi", ".mkv", ".webm"),
+    *(".jp2", ".avif", ".heic", ".jxl", ".npy", ".mp4", ".mov", ".avi", ".mkv", ".webm", ".aedat", ".aedat4"),
 }
 _NO_IMAGE = "are not images"
 _OUR_OUTPUT = re.compile(rf".*\.({'|'.join(NETWORKS)})(\.crosscheck)?\.(npz|png|csv)")
 
 
 def _why_passed_over(path: Path) -> str | None:
-    """None for a file that is to be run: one that has a decoder, or whose failure must be reported."""
+    """None for a file that is to be run: a recording, one that has a decoder, or one whose failure must be reported."""
     is_named_as_image = path.suffix.lower() in _IMAGE_SUFFIXES
     try:
         if not path.is_file():
             return None if is_named_as_image else _NO_IMAGE
-        decoder_of(path)
+        if not holds_events(path, plainly=True):
+            decoder_of(path)
     except UnreadFormat as refusal:
         if not is_named_as_image:
             return f"are in a format that is not read ({refusal.name})" if refusal.name else _NO_IMAGE
@@ -62,7 +64,7 @@ def _files_below(root: Path) -> list[Path]:
 
 
 def images_in(folder: Path) -> Iterator[Path]:
-    """Every image below a folder and its linked folders, in order, without hidden files and our own outputs."""
+    """Every image and recording below a folder and its links, in order, without hidden files and our own outputs."""
     passed_over: dict[str, list[str]] = {}
     for path in _files_below(folder):
         if _OUR_OUTPUT.fullmatch(path.name):

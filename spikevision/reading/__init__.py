@@ -12,7 +12,7 @@ from bridge.core.activity import Array
 from bridge.core.errors import InputError
 from bridge.core.parameters import Parameters
 from bridge.imaging.images import AS_STORED, Reading, as_image, as_input, check_size, stack_images, too_many_images
-from spikevision.reading.files import read_events, read_frames
+from spikevision.reading.files import read_event_array, read_frames
 from spikevision.reading.frame import Frame
 from spikevision.reading.sequence import images_of
 
@@ -26,8 +26,8 @@ def _only(images: Iterator[Array], path: Path) -> Array:
 
 def read_inputs(path: Path, params: Parameters, reading: Reading = AS_STORED) -> Iterator[Array]:
     """A file's inputs, one at a time: each frame, or for a network that takes a stack, all as one."""
-    if params.TAKES_EVENTS and (events := read_events(path)) is not None:
-        yield events
+    if params.TAKES_EVENTS and (table := read_event_array(path)) is not None:
+        yield as_input(table, params)
         return
     if not params.takes_stack:
         yield from read_frames(path, reading)

@@ -8,27 +8,20 @@ import numpy as np
 
 from bridge.core.activity import Array
 from bridge.core.errors import InputError, SpikevisionError, one_line
-from bridge.imaging.images import Reading
+from bridge.imaging.images import Reading, not_a_picture
 from spikevision.reading import npy
+from spikevision.reading.events import holds_events
 from spikevision.reading.formats import decoder_of
+from spikevision.reading.paths import check_file
 from spikevision.reading.sequence import images_of
 
-
-def check_file(path: Path) -> None:
-    try:
-        if not path.exists():
-            raise InputError(f"no such file: {path}")
-        if not path.is_file():  # reading a pipe or a device could wait for ever
-            raise InputError(f"{path} is {'a folder' if path.is_dir() else 'not a regular file'}, not an image")
-        with path.open("rb") as file:
-            if not file.read(1):
-                raise InputError(f"{path} is empty")
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
+__all__ = ["check_file", "read_event_array", "read_frames"]
 
 
 def read_frames(path: Path, reading: Reading) -> Iterator[Array]:
     check_file(path)
+    if holds_events(path):
+        raise not_a_picture(str(path))
     try:
         found = False
         for image in images_of(partial(decoder_of(path), path, reading), reading):
@@ -42,8 +35,8 @@ def read_frames(path: Path, reading: Reading) -> Iterator[Array]:
         raise InputError(f"{path} is damaged or truncated ({one_line(error)})") from error
 
 
-def read_events(path: Path) -> Array | None:
-    """The structured array in a .npy file; None for anything else."""
+def read_event_array(path: Path) -> Array | None:
+    """The whole of a .npy file that holds events; None for anything else."""
     check_file(path)
     with path.open("rb") as file:
         if file.read(len(npy.SIGNATURE)) != npy.SIGNATURE:
@@ -52,4 +45,4 @@ def read_events(path: Path) -> Array | None:
         array = np.load(path, mmap_mode="r")
     except (ValueError, EOFError):  # read_frames will say why
         return None
-    return np.array(array) if array.dtype.names else None
+    return np.array(array) if array.dtype.names or holds_events(array) else None

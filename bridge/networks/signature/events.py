@@ -7,11 +7,13 @@ import numpy as np
 from bridge.core.activity import Array
 from bridge.core.errors import InputError
 from bridge.core.notes import tell
+from bridge.events.stream import MAX_SENSOR_SIDE_PX
+from bridge.events.time_units import plausible_units, to_microseconds
 from bridge.imaging.images import check_size
 from bridge.networks.signature.parameters import SignatureParameters
 
 MAX_FRAMES = 20_000
-MAX_SENSOR_SIDE_PX = 20_000
+SHORTEST_FRAME_IN_US = 10  # a smaller frame_us is a frame_us in the events' own unit
 
 
 def _coordinates(events: Array, name: str, size: int) -> tuple[Array, int]:
@@ -33,7 +35,12 @@ def _frame_numbers(events: Array, params: SignatureParameters) -> Array:
     if params.shutter == "single" or not len(events):
         return np.zeros(len(events))
     if 0 < (span := np.ptp(times_us)) < params.frame_us:
-        tell(f"the events span {span:g} µs, so they fall into one frame; if t is in seconds, multiply it by 1e6")
+        one_frame = f"the events span {span:g} µs, so they fall into one frame; if t is in seconds"
+        if params.frame_us >= SHORTEST_FRAME_IN_US and plausible_units(times_us) == ("s",):
+            tell(f"{one_frame} they span {span:g} s, which is likelier, so t is read as seconds")
+            times_us = to_microseconds(times_us, "s")
+        else:
+            tell(f"{one_frame}, multiply it by 1e6")
     return np.asarray((times_us - times_us.min()) // params.frame_us)
 
 

@@ -1,0 +1,97 @@
+"""AEDAT 4 and Event Stream (.es), through faery."""
+
+import struct
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from bridge.core.activity import Array
+from bridge.core.errors import InputError, one_line
+from bridge.core.notes import tell
+from bridge.events.stream import Sensor
+from spikevision.reading.events.source import Block, Source, library, tell_cut
+
+_ES_HEADER_BYTES, _ES_EVENT_BYTES = 20, 5
+_ES_CLOCK_BYTES = bytes(range(0xFC, 0x100))  # they stand between events, and move the clock on
+
+
+def packet_block(packet: Array, progress: float | None) -> Block:
+    return Block(packet["x"], packet["y"], packet["t"], packet["on"], progress)
+
+
+def until_damage(packets: Iterable[Any], name: str) -> Iterator[Any]:
+    """faery raises where a file is cut or damaged. The packets before that are good."""
+    count = 0
+    try:
+        for packet in packets:
+            count += 1
+            yield packet
+    except RuntimeError as error:
+        if not count:
+            raise
+        tell_cut(name, f"or damaged ({one_line(error)})")
+
+
+def _expected_events(decoder: Any, track_id: int) -> int:
+    """0 if the file has lost the index at its end."""
+    try:
+        return sum(packet.elements_count for packet in decoder.file_data_definitions() if packet.track_id == track_id)
+    except RuntimeError:
+        return 0
+
+
+def open_aedat4(path: Path) -> Source:
+    faery = library("faery", "AEDAT 4")
+    with faery.aedat.Decoder(path) as decoder:
+        tracks = sorted((track.id, track.dimensions) for track in decoder.tracks() if track.data_type == "events")
+        if not tracks:
+            raise InputError("it has no stream of events, only frames or other data")
+        track_id, dimensions = tracks[0]
+        total = _expected_events(decoder, track_id)
+    if len(tracks) > 1:
+        tell(f"{path.name} holds {len(tracks)} streams of events; only the first is read")
+
+    def blocks() -> Iterator[Block]:
+        count = 0
+        with faery.aedat.Decoder(path) as decoder:
+            for track, packet in until_damage(decoder, path.name):
+                if track.id == track_id:
+                    count += len(packet)
+                    yield packet_block(packet, min(count / total, 1) if total else None)
+
+    return Source(blocks, Sensor(*dimensions), "us")
+
+
+def _ends_with(path: Path, last_packet: Array) -> bool:
+    """faery says nothing of a cut, but a whole file ends with the coordinates of its last event."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - 4096))
+        tail = file.read().rstrip(_ES_CLOCK_BYTES)
+    return len(tail) < 4 or tail.endswith(struct.pack("<HH", last_packet["x"][-1], last_packet["y"][-1]))
+
+
+def open_es(path: Path) -> Source:
+    faery = library("faery", "Event Stream (.es)")
+    with faery.es.Decoder(path, 0) as decoder:
+        kind = decoder.event_type
+        if kind not in ("dvs", "atis"):
+            raise InputError(f"its events are of the kind {kind!r}, not changes of brightness")
+        sensor = Sensor(*decoder.dimensions)
+
+    def blocks() -> Iterator[Block]:
+        most_events = (path.stat().st_size - _ES_HEADER_BYTES) / _ES_EVENT_BYTES
+        count, last_packet = 0, None
+        with faery.es.Decoder(path, 0) as decoder:
+            for packet in filter(len, until_damage(decoder, path.name)):
+                count, last_packet = count + len(packet), packet
+                if kind == "atis":
+                    packet = packet[~packet["exposure"]]
+                rows = sensor.height - 1 - packet["y"].astype(np.int32)  # the format counts them from the bottom
+                polarity = packet["polarity" if kind == "atis" else "on"]
+                yield Block(packet["x"], rows, packet["t"], polarity, count / most_events)
+        if last_packet is not None and not _ends_with(path, last_packet):
+            tell_cut(path.name)
+
+    return Source(blocks, sensor, "us")

@@ -1,0 +1,47 @@
+"""The .bin of N-MNIST and N-Caltech101: five bytes an event, for x, y, the polarity's bit and 23 bits of time."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from bridge.core.activity import Array
+from bridge.events.stream import Sensor
+from spikevision.reading.events.clock import JITTER_US
+from spikevision.reading.events.source import Block, Source, records
+
+_RECORD = np.dtype([("x", "u1"), ("y", "u1"), ("high", "u1"), ("low", ">u2")])
+_OVERFLOW_ROW = 240  # no event, but a sign that the clock has moved on
+_OVERFLOW_US = 2**13
+_NMNIST = Sensor(34, 34)
+
+
+def _times(words: Array) -> Array:
+    return np.asarray((words["high"] & 0x7F).astype(np.int64) << 16 | words["low"])
+
+
+def begins_as_events(head: bytes) -> bool:
+    """The format has no signature, so this asks whether its times would run forwards and its pixels vary."""
+    words = np.frombuffer(head, _RECORD, len(head) // _RECORD.itemsize)
+    if len(words) < 2 or words["y"].max() > _OVERFLOW_ROW:
+        return False
+    times_us = _times(words) + _OVERFLOW_US * np.cumsum(words["y"] == _OVERFLOW_ROW)
+    is_in_order = (np.maximum.accumulate(times_us) - times_us <= JITTER_US).all()
+    runs_forwards = times_us[-1] > times_us[0] and np.mean(np.diff(times_us) < 0) < 0.1
+    return bool(is_in_order and runs_forwards and np.ptp(words["x"]) and np.ptp(words["y"]))
+
+
+def open_nmnist(path: Path) -> Source:
+    def blocks() -> Iterator[Block]:
+        overflows = 0
+        with path.open("rb") as file:
+            for words, progress in records(file, _RECORD, path.stat().st_size, path.name):
+                x, y, times_us = words["x"].copy(), words["y"].copy(), _times(words) + overflows * _OVERFLOW_US
+                kept: Array | slice = slice(None)
+                if (is_overflow := y == _OVERFLOW_ROW).any():
+                    times_us += _OVERFLOW_US * is_overflow.cumsum()
+                    overflows += int(is_overflow.sum())
+                    kept = ~is_overflow
+                yield Block(x[kept], y[kept], times_us[kept], (words["high"] >= 0x80)[kept], progress)
+
+    return Source(blocks, time_unit="us", usual_sensor=_NMNIST)

@@ -40,12 +40,19 @@ class Part(NamedTuple):
     populations: list[Population]
     connections: list[Connection]
 
+    @classmethod
+    def joined(cls, *parts: "Part") -> "Part":
+        return cls(
+            [population for part in parts for population in part.populations],
+            [connection for part in parts for connection in part.connections],
+        )
 
-def _latches(name: str, shape: int | Sequence[int], vth: int) -> Population:
+
+def latches(name: str, shape: int | Sequence[int], vth: int) -> Population:
     return Population(name, shape, vth, dv=0)
 
 
-def _delayed(bundle: Bundle, steps: int) -> Bundle:
+def delayed(bundle: Bundle, steps: int) -> Bundle:
     return replace(bundle, delay=steps)
 
 
@@ -55,7 +62,7 @@ def _gathered(source: str, target: str, line_of_pixel: Array, weight: int) -> Bu
     return Bundle(source, target, lambda: (np.arange(pixels), line_of_pixel.ravel()), pixels, pixels // lines, weight)
 
 
-def _spread(source: str, target: str, line_of_pixel: Array, weight: int) -> Bundle:
+def spread(source: str, target: str, line_of_pixel: Array, weight: int) -> Bundle:
     """From the neuron of each row, or of each column, to its pixels."""
     pixels = line_of_pixel.size
     return Bundle(source, target, lambda: (line_of_pixel.ravel(), np.arange(pixels)), pixels, 1, weight)
@@ -89,11 +96,11 @@ class WaveSheet:
         return 3 if self.has_links else 2
 
     @property
-    def _row_of_pixel(self) -> Array:
+    def row_of_pixel(self) -> Array:
         return np.broadcast_to(np.arange(self.height)[:, None], (self.height, self.width))
 
     @property
-    def _column_of_pixel(self) -> Array:
+    def column_of_pixel(self) -> Array:
         return np.broadcast_to(np.arange(self.width), (self.height, self.width))
 
     def waves(self, opened_by: str) -> Part:
@@ -107,14 +114,14 @@ class WaveSheet:
         else:
             from_neighbours = Convolution("pixels", "touched", 2 * FOUR_NEIGHBOURS, padding=(1, 1))
         return Part(
-            [_latches("pixels", self.plane, vth=1), Population("touched", self.plane, vth=1)],
+            [latches("pixels", self.plane, vth=1), Population("touched", self.plane, vth=1)],
             [
                 from_neighbours,
-                _delayed(_spread("first_row", "touched", self._row_of_pixel, 1), 3),
-                _spread("first_column", "touched", self._column_of_pixel, 1),
+                delayed(spread("first_row", "touched", self.row_of_pixel, 1), 3),
+                spread("first_column", "touched", self.column_of_pixel, 1),
                 one_to_one(opened_by, "pixels", self.size, 1),
                 one_to_one("touched", "pixels", self.size, 1),
-                _delayed(one_to_one("touched", "pixels", self.size, -1), 1),
+                delayed(one_to_one("touched", "pixels", self.size, -1), 1),
                 one_to_one("pixels", "pixels", self.size, 1),
             ],
         )
@@ -122,14 +129,14 @@ class WaveSheet:
     def links(self, cut_by: str) -> Part:
         """A link passes on the spikes of its two ends. One that is cut swallows both, and is then at rest."""
         return Part(
-            [_latches("links", (2, self.height, self.width), vth=0)],
+            [latches("links", (2, self.height, self.width), vth=0)],
             [
                 Convolution("pixels", "links", ENDS_OF_A_LINK, padding=(1, 1)),
                 one_to_one(cut_by, "links", 2 * self.size, -2),
             ],
         )
 
-    def clock(self, started_by: str) -> Part:
+    def clock(self, started_by: str, delay: int = 0) -> Part:
         """The inhibitor fires for each hop of a wave. The clock fires where the next hop fails to come."""
         return Part(
             [
@@ -138,16 +145,16 @@ class WaveSheet:
                 Population("clock", 1, vth=0),
             ],
             [
-                _gathered("pixels", "active_rows", self._row_of_pixel, 1),
+                _gathered("pixels", "active_rows", self.row_of_pixel, 1),
                 all_to_all("active_rows", "inhibitor", self.height, 1, 1),
-                _delayed(one_to_one("inhibitor", "clock", 1, 1), self.hop_steps),
+                delayed(one_to_one("inhibitor", "clock", 1, 1), self.hop_steps),
                 one_to_one("inhibitor", "clock", 1, -1),
-                one_to_one(started_by, "clock", 1, 1),
+                delayed(one_to_one(started_by, "clock", 1, 1), delay),
             ],
         )
 
-    def row_arbiter(self, enlisted_by: str, dismissed_by: str) -> Part:
-        """At the clock's spike, `first_row` names the first row that has a leader, or else `done` fires.
+    def row_arbiter(self, enlisted_by: str, dismissed_by: str, none_left: str = "done") -> Part:
+        """At the clock's spike, `first_row` names the first row that has a leader, or else `none_left` fires.
 
         `empty_rows` holds minus the number of a row's leaders, so the clock fires it only where there is none.
         Elsewhere `rows` fires, and takes the clock's spike back.
@@ -155,21 +162,21 @@ class WaveSheet:
         line = (1, 1, self.height)
         return Part(
             [
-                _latches("empty_rows", self.height, vth=0),
+                latches("empty_rows", self.height, vth=0),
                 Population("rows", line, vth=0),
                 Population("first_row", line, vth=0),
-                Population("done", 1, vth=0),
+                Population(none_left, 1, vth=0),
             ],
             [
-                _gathered(enlisted_by, "empty_rows", self._row_of_pixel, -1),
-                _gathered(dismissed_by, "empty_rows", self._row_of_pixel, 1),
+                _gathered(enlisted_by, "empty_rows", self.row_of_pixel, -1),
+                _gathered(dismissed_by, "empty_rows", self.row_of_pixel, 1),
                 all_to_all("clock", "empty_rows", 1, self.height, 1),
                 one_to_one("rows", "empty_rows", self.height, -1),
-                _delayed(all_to_all("clock", "rows", 1, self.height, 1), 1),
+                delayed(all_to_all("clock", "rows", 1, self.height, 1), 1),
                 one_to_one("empty_rows", "rows", self.height, -1),
                 _first_only("rows", "first_row", self.height),
-                _delayed(one_to_one("clock", "done", 1, 1), 2),
-                all_to_all("rows", "done", self.height, 1, -1),
+                delayed(one_to_one("clock", none_left, 1, 1), 2),
+                all_to_all("rows", none_left, self.height, 1, -1),
             ],
         )
 
@@ -182,17 +189,17 @@ class WaveSheet:
         line = (1, 1, self.width)
         return Part(
             [
-                _latches("leaders", self.plane, vth=1),
+                latches("leaders", self.plane, vth=1),
                 Population("columns", line, vth=0),
                 Population("first_column", line, vth=0),
             ],
             [
                 one_to_one(enlisted_by, "leaders", self.size, 1),
                 one_to_one(dismissed_by, "leaders", self.size, -1),
-                _spread("first_row", "leaders", self._row_of_pixel, 1),
-                _delayed(_spread("first_row", "leaders", self._row_of_pixel, -1), 1),
+                spread("first_row", "leaders", self.row_of_pixel, 1),
+                delayed(spread("first_row", "leaders", self.row_of_pixel, -1), 1),
                 one_to_one("leaders", "leaders", self.size, 2),
-                _gathered("leaders", "columns", self._column_of_pixel, 1),
+                _gathered("leaders", "columns", self.column_of_pixel, 1),
                 _first_only("columns", "first_column", self.width),
             ],
         )
@@ -221,10 +228,4 @@ class WaveSheet:
         if self.has_links:
             inputs.append(Source("cuts", (2, self.height, self.width), 1, 2 * self.size - self.height - self.width))
             parts.append(self.links(cut_by="cuts"))
-        return Circuit(
-            populations=[population for part in parts for population in part.populations],
-            connections=[connection for part in parts for connection in part.connections],
-            steps=start_step + self.most_steps(),
-            inputs=inputs,
-            stop_on="done",
-        )
+        return Circuit(*Part.joined(*parts), steps=start_step + self.most_steps(), inputs=inputs, stop_on="done")

@@ -1,0 +1,1 @@
+"""The levelled wave sheet, event by event."""

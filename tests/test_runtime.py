@@ -147,6 +147,7 @@ def test_no_import_order_is_needed():
 import multiprocessing, signal, sys, threading, numba, numpy as np
 multiprocessing.set_start_method("spawn")
 numba.njit(parallel=True)(lambda x: (x + 1).sum())(np.ones(9))
+on_interrupt = signal.getsignal(signal.SIGINT)
 import spikevision as sv
 image, agreed = np.eye(12), []
 thread = threading.Thread(target=lambda: agreed.append(sv.crosscheck("edges", image).agree))
@@ -154,7 +155,7 @@ thread.start()
 thread.join()
 assert agreed == [True]
 assert multiprocessing.get_start_method() == "spawn"
-assert signal.getsignal(signal.SIGINT) is signal.default_int_handler and sys.excepthook is sys.__excepthook__
+assert signal.getsignal(signal.SIGINT) is on_interrupt and sys.excepthook is sys.__excepthook__
 left_open = sv.Network("edges")
 print(left_open(image).strength.any())
 """

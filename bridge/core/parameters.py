@@ -49,7 +49,7 @@ class Spec:
     @property
     def allowed(self) -> str:
         if self.within is None:
-            return ", ".join(self.choices) or "true or false"
+            return ", ".join(self.choices) or ("text" if self.kind is str else "true or false")
         text = f"{self.within[0]} to {self.within[1]} {self.unit}".rstrip()
         return f"{text}, or auto" if self.automatic else text
 
@@ -59,7 +59,7 @@ class Spec:
             return None
         if self.kind is bool and str(value).lower() in _BOOLEANS:
             return _BOOLEANS[str(value).lower()]
-        if isinstance(value, str) and value in self.choices:
+        if self.kind is str and isinstance(value, str) and (value in self.choices or not self.choices):
             return value
         if self.within is not None and isinstance(value, Real | str) and not isinstance(value, bool):
             try:
@@ -68,7 +68,7 @@ class Spec:
                 number = float("nan")
             if self.within[0] <= number <= self.within[1] and (self.kind is float or number.is_integer()):
                 return number if self.kind is float else int(number)
-        what = {int: "a whole number from ", float: "a number from ", str: "one of "}.get(self.kind, "")
+        what = {int: "a whole number from ", float: "a number from ", str: "one of " if self.choices else ""}.get(self.kind, "")
         raise ParameterError(f"{name} must be {what}{self.allowed}; got {value!r}")
 
 

@@ -30,6 +30,17 @@ class CornerParameters(Parameters):
             "sigma_px": 1.0,
             "canny_high": 60 / 255,
         },
+        "events": {
+            "threshold": 5.76,
+            "corner_threshold": 5.4,
+            "eta": 6,
+            "min_angle_deg": 45.0,
+            "max_angle_deg": 115.0,
+            "endpoint_penalty": 0.1,
+            "corner_penalty": 0.25,
+            "window_px": 11,
+            "min_votes": 5,
+        },
     }
 
     threshold: float = parameter(7.7, "Firing threshold of the endpoint neurons p1", "spikes", (0.05, 1000))

@@ -1,0 +1,1 @@
+"""The noise filter for event cameras, as a Lava Process."""

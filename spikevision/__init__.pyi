@@ -282,7 +282,7 @@ def detect_corners(
     Arguments:
         image: an array or a path.
         backend: lava, brian2, loihi2-fast, loihi2-sim, loihi2.
-        preset: tuned or paper.
+        preset: tuned or paper or events.
         record: keep every layer's spikes in the result.
         value_range: the values of black and white, for an image whose range is not evident.
         bands: one band, or red, green and blue, of a many-band image, counted from 1.
@@ -290,9 +290,9 @@ def detect_corners(
     Parameters of the network, with their defaults:
         seed=0  [0 to 4294967295]
             Seed of whatever is random in the network.
-        threshold=7.7 spikes (paper: 6.5)  [0.05 to 1000 spikes]
+        threshold=7.7 spikes (paper: 6.5) (events: 5.76)  [0.05 to 1000 spikes]
             Firing threshold of the endpoint neurons p1.
-        corner_threshold=8.5 spikes (paper: 8)  [0.05 to 1000 spikes]
+        corner_threshold=8.5 spikes (paper: 8) (events: 5.4)  [0.05 to 1000 spikes]
             Firing threshold of the corner neurons p2.
         delta_d=2 px  [1 to 8 px]
             Δd, the width of a Hough column.
@@ -300,23 +300,23 @@ def detect_corners(
             Δp, the length of a Hough cell.
         delta_theta=0.04 rad  [0.01 to 1.5 rad]
             Δθ, the angle between planes.
-        eta=8 cells (paper: 6)  [2 to 30 cells]
+        eta=8 cells (paper: 6) (events: 6)  [2 to 30 cells]
             η, the length of a full piece of segment.
-        min_angle_deg=35 degrees  [1 to 179 degrees]
+        min_angle_deg=35 degrees (events: 45)  [1 to 179 degrees]
             Sharpest corner.
-        max_angle_deg=145 degrees  [1 to 179 degrees]
+        max_angle_deg=145 degrees (events: 115)  [1 to 179 degrees]
             Bluntest corner.
         leak=0.2 spikes  [0 to 1 spikes]
             λ, what p1 and p2 lose each step.
-        endpoint_penalty=0 (paper: 0.25)  [0 to 10]
+        endpoint_penalty=0 (paper: 0.25) (events: 0.1)  [0 to 10]
             ρ_p1, inhibition of p1 from the side columns.
-        corner_penalty=0 (paper: 0.25)  [0 to 10]
+        corner_penalty=0 (paper: 0.25) (events: 0.25)  [0 to 10]
             ρ_p2, inhibition of p2 from the side columns.
         overrun_penalty=1  [0 to 10]
             Inhibition of p1 from beyond the end, in units of ηΔp.
-        window_px=7 px  [1 to 15 px]
+        window_px=7 px (events: 11)  [1 to 15 px]
             Side of the lateral inhibition window; odd.
-        min_votes=3 (paper: 1)  [1 to 1000]
+        min_votes=3 (paper: 1) (events: 5)  [1 to 1000]
             Votes that a point needs.
         direction_tolerance_deg=18 degrees (paper: 90)  [1 to 90 degrees]
             An edge pixel votes in planes this near its gradient; 90 is all.

@@ -15,6 +15,9 @@ from bridge.core.errors import InputError, ParameterError, naming_shortages
 from bridge.core.notes import collecting, tell
 from bridge.core.parameters import Value, check_name
 from bridge.core.result import Result
+from bridge.networks.shape.built_in import examples_of
+from bridge.networks.shape.parameters import ShapeParameters
+from bridge.networks.shape.result import ShapeResult
 from spikevision.backends import Backend, OnCircuit, OnKernel
 from spikevision.catalogue import look_up
 from spikevision.circuits import execute
@@ -26,6 +29,7 @@ if TYPE_CHECKING:
 
 TRACES_PER_LAYER = 8
 CROPS_TRIED = 24
+EXAMPLES_CHECKED = 24  # Brian2 and stock Lava list every synapse of a memory, about 150,000 an example
 
 
 @dataclass(frozen=True)
@@ -129,6 +133,20 @@ def _liveliest(scout: Network[Result], image: Array, side: int) -> Window:
     return min(silent_layers, key=lambda window: silent_layers[window])
 
 
+def _with_fewer_examples(
+    image: ImageLike, names: Sequence[str], preset: str | None, options: dict[str, Any]
+) -> dict[str, Any]:
+    """As a large image is cropped, a large memory is cut down to its best matches, so the winner takes part."""
+    with collecting(), Network[ShapeResult]("shape", preset=preset, **options) as scout:
+        assert isinstance(scout.params, ShapeParameters)
+        examples = examples_of(scout.params)
+        if len(examples.labels) <= EXAMPLES_CHECKED or not {"brian2", "loihi2-sim"} & set(names):
+            return options
+        best = np.argsort(-scout(image).scores, kind="stable")[:EXAMPLES_CHECKED]
+    tell(f"the memory is large, so its {EXAMPLES_CHECKED} examples that match best are checked")
+    return options | {"memory": examples.only(np.sort(best))}
+
+
 def _traced(scouted: Activity) -> dict[str, Array]:
     return {name: _sample(spikes) for name, spikes in scouted.spikes.items()}
 
@@ -209,6 +227,8 @@ def crosscheck(
         check_name("parameter", name, look_up(network).parameters.specs())
     if image is None:
         raise InputError(f"a cross-check of {network} needs an image")
+    if network == "shape":
+        options = _with_fewer_examples(image, names, preset, options)
     with collecting() as advice:  # the same settings, so each note once
         first: Network[Result] = Network(network, backend=names[0], preset=preset, **options)
         second: Network[Result] = Network(network, backend=names[1], preset=preset, **{**options, **(perturb or {})})

@@ -30,7 +30,7 @@ def _result_class(declaration: AnyDeclaration) -> object:
 _ERRORS = ("BackendError", "InputError", "ParameterError", "RunError", "SpikevisionError")
 SHARED_NAMES = (
     *_ERRORS,
-    *("Network", "Result", "Spikes", "load", "crosscheck", "CrossCheck", "recognize", "Match"),
+    *("Network", "Result", "Spikes", "load", "crosscheck", "CrossCheck", "learn", "recognize", "Match"),
     *("Circuit", "Convolution", "Input", "Population", "Projection", "run_circuit", "CircuitRun"),
     *("build_circuit", "export", "fit", "Fit", "from_lava"),
 )

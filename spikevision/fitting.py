@@ -16,6 +16,8 @@ from bridge.core.activity import CircuitProbe, ImageLike
 from bridge.core.errors import naming_shortages
 from bridge.core.notes import collecting
 from bridge.core.sizing import largest_side
+from bridge.networks.shape.capacity import with_capacity
+from bridge.networks.shape.parameters import ShapeParameters
 from spikevision.building import ChipJob, chip_job, tell_of_unused_arguments
 from spikevision.circuits import execute
 from spikevision.memory import LIMIT_BYTES, engine_bytes
@@ -98,8 +100,9 @@ def fit(
         return fit_report(network, *_counted(network))
     job = chip_job(network, image, shape, options)
     wiring = job.wiring()
-    return replace(
+    found = replace(
         fit_report(wiring, *_spike_counts(job, wiring)),
         largest_image=_largest_image(job, 1),
         largest_image_on_board=_largest_image(job, CHIPS_PER_BOARD),
     )
+    return with_capacity(found, job.chip.params) if isinstance(job.chip.params, ShapeParameters) else found

@@ -1,4 +1,4 @@
-"""Read stored results."""
+"""Read stored results and memories."""
 
 import json
 import os
@@ -12,7 +12,9 @@ import numpy as np
 from bridge.core.activity import Spikes
 from bridge.core.errors import InputError, SpikevisionError, naming_shortages, one_line
 from bridge.core.result import Result
+from bridge.networks.shape.memory_file import holds_memory, restore_examples
 from spikevision.catalogue import look_up
+from spikevision.learning import Memory
 from spikevision.presenting import ResultPresenter
 from spikevision.reading.files import check_file
 from spikevision.storage import FORMAT_VERSION, ORIGIN
@@ -39,14 +41,14 @@ def _restore(stored: Mapping[str, Any]) -> Result:
 
 
 @naming_shortages()
-def load(path: str | os.PathLike[str]) -> Result:
-    """Read a `.npz` from a command or `result.save`, as the result that the Python function returns."""
+def load(path: str | os.PathLike[str]) -> Any:
+    """Read a `.npz`: a result as its Python function returns it, or a memory as `learn` does."""
     check_file(Path(path))
     try:
         if not zipfile.is_zipfile(path):
             raise InputError("it is not a .npz file, or is truncated")
         with np.load(path, allow_pickle=False) as stored:
-            return _restore(stored)
+            return Memory(restore_examples(stored)) if holds_memory(stored) else _restore(stored)
     except SpikevisionError as error:
         raise InputError(f"{path}: {error}") from error
     except Exception as error:

@@ -1,6 +1,8 @@
-"""Name images after the nearest Ripple Pond signature in a gallery."""
+"""Name images after the best example in a memory, or the nearest Ripple Pond signature in a folder."""
 
-from dataclasses import dataclass
+import zipfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -8,23 +10,15 @@ from typing import Any
 import numpy as np
 
 from bridge.core.activity import Array, ImageLike
-from bridge.core.errors import InputError, naming_shortages
+from bridge.core.errors import InputError, ParameterError, naming_shortages
+from bridge.core.match import Match
 from bridge.core.notes import collecting, tell
 from bridge.core.parameters import check_name
+from bridge.networks.shape.result import ShapeResult
 from bridge.networks.signature.blueprint import SignatureResult
 from bridge.networks.signature.matching import SIMILARITIES, comparable
-from spikevision.batch.inputs import images_in
+from spikevision.learning import Memory, lessons_in_folder
 from spikevision.network import Network
-
-
-@dataclass(frozen=True)
-class Match:
-    """A blank image matches nothing: its label is None and its score 0."""
-
-    label: str | None
-    score: float
-    runner_up: str | None  # the best other label
-    runner_up_score: float
 
 
 class Gallery:
@@ -32,18 +26,15 @@ class Gallery:
 
     def __init__(self, folder: Path, network: Network[SignatureResult], similarity: str) -> None:
         check_name("similarity", similarity, SIMILARITIES)
-        if not folder.is_dir():
-            raise InputError(f"the gallery {folder} is not a folder")
         self._network, self._similarity = network, similarity
         labels, rows = [], []
-        for path in images_in(folder):
+        for label, path, name in lessons_in_folder(folder):
             with collecting() as notes:
                 row = self._row(path)
             for note in notes if row is not None else ["it is blank, so it is left out of the gallery"]:
-                tell(f"{path}: {note}")
+                tell(f"{name}: {note}")
             if row is not None:
-                parts = path.relative_to(folder).parts
-                labels.append(parts[0] if len(parts) > 1 else path.stem)
+                labels.append(label)
                 rows.append(row)
         if not rows:
             raise InputError(f"the gallery {folder} is empty: it has no image with anything in it")
@@ -68,11 +59,43 @@ class Gallery:
         return Match(str(self._labels[best]), float(scores[best]), *second)
 
 
+def is_memory(gallery: object) -> bool:
+    """Whether that is a memory or is meant as the path of one, and not a folder."""
+    if not isinstance(gallery, str | PathLike):
+        if not isinstance(gallery, Memory):
+            raise InputError(f"a gallery is a folder or a memory, which `learn` makes; got {type(gallery).__name__}")
+        return True
+    path = Path(gallery)
+    return not path.is_dir() and (path.suffix.lower() == ".npz" or (path.is_file() and zipfile.is_zipfile(path)))
+
+
+@contextmanager
+def matching(
+    gallery: str | PathLike[str] | Memory, similarity: str, options: dict[str, Any]
+) -> Iterator[Callable[[ImageLike], Match]]:
+    """A function that matches one image, through a runtime that stays live."""
+    if isinstance(gallery, Memory) or is_memory(gallery):
+        if similarity != "cosine":
+            raise ParameterError(f"a memory's neurons compute the cosine; similarity={similarity} is for folders")
+        if "memory" in options:
+            raise ParameterError("the gallery is the memory, so memory= cannot be given too")
+        memory = gallery if isinstance(gallery, Memory) else Path(gallery)
+        with Network[ShapeResult]("shape", memory=memory, **options) as shapes:
+            yield lambda image: shapes(image).match
+    else:
+        with Network[SignatureResult]("signature", **options) as network:
+            yield Gallery(Path(gallery), network, similarity).match
+
+
 @naming_shortages()
 def recognize(
-    images: ImageLike, gallery: str | PathLike[str], *, similarity: str = "cosine", **options: Any
+    images: ImageLike, gallery: str | PathLike[str] | Memory, *, similarity: str = "cosine", **options: Any
 ) -> Match | list[Match]:
-    """A `Match` for an array or a path, or a list of them for a list. Other keywords are `Network`'s."""
-    with Network[SignatureResult]("signature", **options) as network:
-        known = Gallery(Path(gallery), network, similarity)
-        return [known.match(image) for image in images] if isinstance(images, list | tuple) else known.match(images)
+    """A `Match` for an array or a path, or a list of them for a list. Other keywords are `Network`'s.
+
+    The gallery is a memory from `learn` or its file, which the network "shape" reads; or a folder of images, whose
+    signatures are compared. A memory's match also has `angle_deg`, `mirrored` and `nearest`, and its `label` is None
+    where the score is below `min_score=`.
+    """
+    with matching(gallery, similarity, options) as match:
+        return [match(image) for image in images] if isinstance(images, list | tuple) else match(images)

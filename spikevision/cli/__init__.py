@@ -13,7 +13,7 @@ from bridge.core.errors import SpikevisionError, one_line
 from bridge.core.notes import log
 from spikevision import __version__
 from spikevision.catalogue import NETWORKS
-from spikevision.cli import chip, crosscheck, demo, recognize, run
+from spikevision.cli import chip, crosscheck, demo, learn, recognize, run
 from spikevision.cli.output import say
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
@@ -21,6 +21,7 @@ app.command()(demo.demo)
 for _network in NETWORKS.values():
     app.command(_network.name, help=_network.purpose, epilog=run.parameter_help(_network))(run.command_for(_network))
 app.command()(crosscheck.crosscheck)
+app.command()(learn.learn)
 app.command()(recognize.recognize)
 app.command()(chip.fit)
 app.command()(chip.export)

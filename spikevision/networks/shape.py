@@ -1,1 +1,53 @@
-"""The declaration of `shape`."""
+from typing import TYPE_CHECKING
+
+from bridge.networks.shape.parameters import ShapeParameters
+from spikevision.declaration import Declaration, Drawing
+
+if TYPE_CHECKING:
+    from bridge.core.activity import ImageLike
+    from bridge.networks.shape.blueprint import ShapeRecognition
+    from bridge.networks.shape.circuit import ShapeMapping
+    from bridge.networks.shape.result import ShapeResult
+    from lava_procs.shape.process import ShapeMemory
+
+
+class ShapeNetwork(Declaration[ShapeParameters, "ShapeResult"]):
+    """Match a shape against a memory from `learn`: `.match` is the answer, and `.scores` has one for every example."""
+
+    name = "shape"
+    purpose = "Match a shape against a spiking memory, at any angle and size."
+    function_name = "match_shape"
+    result_name = "ShapeResult"
+    sample_name = "flag"
+    parameters = ShapeParameters
+
+    def blueprint(self) -> "ShapeRecognition":
+        from bridge.networks.shape.blueprint import ShapeRecognition
+
+        return ShapeRecognition()
+
+    def circuit(self) -> "ShapeMapping":
+        from bridge.networks.shape.circuit import ShapeMapping
+
+        return ShapeMapping()
+
+    def kernel(self) -> "type[ShapeMemory]":
+        from lava_procs.shape.process import ShapeMemory
+
+        return ShapeMemory
+
+    def figure(self) -> Drawing["ShapeResult"]:
+        from spikevision.figures.shape import draw
+
+        return draw
+
+    def sample(self) -> "ImageLike":
+        """One of the built-in shapes, but dark, mirrored, turned, and among dots."""
+        from skimage.draw import disk
+
+        from bridge.networks.shape.built_in import drawn
+
+        picture = drawn(self.sample_name, angle_deg=50, mirrored=True)
+        for centre in ((14, 108), (112, 18), (20, 84), (116, 62)):
+            picture[disk(centre, 4)] = 1
+        return 0.9 - 0.7 * picture

@@ -1,0 +1,1 @@
+"""The shape memory as a Lava Process."""

@@ -531,3 +531,102 @@ class RipplePond(NetworkProcess):
         warp: Literal["mean_time", "last_spike"] = ...,
         bins: int = ...,
     ) -> None: ...
+
+class ShapeMemory(NetworkProcess):
+    """A Ripple Pond that keeps its sectors apart, memory neurons that read it, and a race that finds the best of them.
+
+    With d a disc, b a time bin and s a sector:
+
+        bins[d, b, s]    = Σ over rings and arms of lit sensors, with Gaussian weights in both
+        pattern[d, b, s] = gain[b] · the number of thresholds that bins[d, b, s] reaches
+        memory[e, turn]  = Σ weights[e, d, b, s] · pattern[d, b, s + turn], and likewise for the mirrored pattern
+        winner[e]        fires if example e has the largest memory // 64, and that is above 0
+
+    a_in: discs × rings × arms of lit sensors (0 or 1), as `encode` makes them.
+    s_out: for each example, whether its winner neuron fired in the frame, or in lock-step mode in that step.
+    v: the winner neurons' potentials, in weights: -1 while the inhibitor holds them back, and otherwise 0. The next
+        step overwrites it, so setting it changes no spike.
+    threshold: the gradient that fires a sensor. It acts in the front end, from the next frame. A memory that you
+        give fixes it.
+
+    Vars, which Monitor can probe and `set` changes between runs:
+        v: the output layer's potentials after the last step.
+        threshold: the parameter of that name, with shape (1,).
+
+    Arguments:
+        image: a picture to hold, as an array. Or else:
+        shape: the shape of the stimuli that will arrive on `a_in`; `encode` makes one from a picture.
+        lock_step: by default each Lava step runs a whole frame. With lock_step, it is one step of the network, and
+            `a_in` counts only at a frame's first step.
+        preset: objects or events.
+        name: Lava's name for the Process.
+
+    Parameters of the network, with their defaults:
+        seed=0  [0 to 4294967295]
+            Seed of whatever is random in the network.
+        memory=built-in  [built-in, or a memory or its file]
+            What `learn` made; the built-in memory has eight plain shapes.
+        min_score=0.55  [0 to 1]
+            A best match that scores less is reported as unknown.
+        mirror=true  [true or false]
+            Whether mirror images match; switch it off for letters.
+        max_turn_deg=180 degrees  [0 to 180 degrees]
+            How far a shape may be turned, either way.
+        denoise_px=1 px  [0 to 10 px]
+            Blur before the object is looked for.
+        object_level=0.12  [0.01 to 0.9]
+            Share of the strongest contrast that counts as object.
+        part_share=0.22  [0 to 1]
+            A part smaller than this share of the largest is clutter.
+        object_radius=0.47  [0.1 to 1]
+            Radius of gyration after zoom, in disc radii.
+        stretch=0.4  [0 to 1]
+            How far a long object is made round: 0 not at all, 1 wholly.
+        sigma_px=0.9 px  [0 to 10 px]
+            Blur before the gradient, on the disc of 96 px.
+        threshold=0.02 per px  [0.001 to 1 per px]
+            Gradient that fires a sensor, in object contrasts.
+        discs=12  [2 to 24]
+            Discs, one for each direction of an edge.
+        sectors=32  [4 to 64]
+            Sectors of a disc, and so the turns that are tried.
+        arms_per_sector=4  [1 to 8]
+            Straight arms of relays in each sector.
+        bins=6  [1 to 10]
+            Time bins, from the centre to the rim.
+        rings_per_bin=4  [1 to 6]
+            Relays of one arm in each bin.
+        levels=3  [1 to 7]
+            Threshold neurons that grade each bin's count.
+
+    Example:
+        process = ShapeMemory(image=skimage.data.camera(), lock_step=True)
+    """
+
+    def __init__(
+        self,
+        *,
+        image: ImageLike | None = ...,
+        shape: Shape | None = ...,
+        lock_step: bool = ...,
+        preset: str | None = ...,
+        name: str | None = ...,
+        seed: int | None = ...,
+        memory: object = ...,
+        min_score: float = ...,
+        mirror: bool = ...,
+        max_turn_deg: float = ...,
+        denoise_px: float = ...,
+        object_level: float = ...,
+        part_share: float = ...,
+        object_radius: float = ...,
+        stretch: float = ...,
+        sigma_px: float = ...,
+        threshold: float = ...,
+        discs: int = ...,
+        sectors: int = ...,
+        arms_per_sector: int = ...,
+        bins: int = ...,
+        rings_per_bin: int = ...,
+        levels: int = ...,
+    ) -> None: ...

@@ -32,6 +32,12 @@ def _signature() -> type:
     return RipplePond
 
 
+def _shape() -> type:
+    from lava_procs.shape.process import ShapeMemory
+
+    return ShapeMemory
+
+
 def _any_circuit() -> type:
     from lava_procs.engine.process import CircuitProcess
 
@@ -44,5 +50,6 @@ LOADERS = {
     "Segmenter": _segment,
     "SymmetryDetector": _symmetry,
     "RipplePond": _signature,
+    "ShapeMemory": _shape,
     "CircuitProcess": _any_circuit,
 }

@@ -19,21 +19,23 @@ from bridge.core.errors import InputError as InputError
 from bridge.core.errors import ParameterError as ParameterError
 from bridge.core.errors import RunError as RunError
 from bridge.core.errors import SpikevisionError as SpikevisionError
+from bridge.core.match import Match as Match
 from bridge.core.parameters import Value
 from bridge.core.result import R
 from bridge.core.result import Result as Result
 from bridge.networks.corners.blueprint import CornerResult as CornerResult
 from bridge.networks.edges.blueprint import EdgeResult as EdgeResult
 from bridge.networks.segment.blueprint import SegmentResult as SegmentResult
+from bridge.networks.shape.result import ShapeResult as ShapeResult
 from bridge.networks.signature.blueprint import SignatureResult as SignatureResult
 from bridge.networks.symmetry.blueprint import SymmetryResult as SymmetryResult
 from spikevision.circuits import CircuitRun as CircuitRun
 from spikevision.circuits import run_circuit as run_circuit
 from spikevision.crosschecking import CrossCheck as CrossCheck
 from spikevision.lava_graphs import from_lava as from_lava
+from spikevision.learning import learn as learn
 from spikevision.loading import load as load
 from spikevision.network import Network as _Network
-from spikevision.recognition import Match as Match
 
 __version__: str
 _Image = TypeVar("_Image", bound=OneImage)
@@ -159,6 +161,28 @@ class _SignatureKeywords(TypedDict, total=False):
     sensor_height: int
     warp: Literal["mean_time", "last_spike"]
     bins: int
+
+class _ShapeKeywords(TypedDict, total=False):
+    value_range: tuple[float, float] | None
+    bands: int | Sequence[int] | None
+    seed: int | None
+    memory: object
+    min_score: float
+    mirror: bool
+    max_turn_deg: float
+    denoise_px: float
+    object_level: float
+    part_share: float
+    object_radius: float
+    stretch: float
+    sigma_px: float
+    threshold: float
+    discs: int
+    sectors: int
+    arms_per_sector: int
+    bins: int
+    rings_per_bin: int
+    levels: int
 
 def detect_edges(
     image: ImageLike,
@@ -618,6 +642,94 @@ def ripple_signature(
         >>> figure = result.plot(image)
     """
 
+def match_shape(
+    image: ImageLike,
+    *,
+    backend: str = ...,
+    preset: str | None = ...,
+    record: bool = ...,
+    value_range: tuple[float, float] | None = ...,
+    bands: int | Sequence[int] | None = ...,
+    seed: int | None = ...,
+    memory: object = ...,
+    min_score: float = ...,
+    mirror: bool = ...,
+    max_turn_deg: float = ...,
+    denoise_px: float = ...,
+    object_level: float = ...,
+    part_share: float = ...,
+    object_radius: float = ...,
+    stretch: float = ...,
+    sigma_px: float = ...,
+    threshold: float = ...,
+    discs: int = ...,
+    sectors: int = ...,
+    arms_per_sector: int = ...,
+    bins: int = ...,
+    rings_per_bin: int = ...,
+    levels: int = ...,
+) -> ShapeResult:
+    """Match a shape against a memory from `learn`: `.match` is the answer, and `.scores` has one for every example.
+
+    Each call starts and stops a runtime, so use `Network("shape")` for many frames.
+
+    Arguments:
+        image: an array or a path.
+        backend: lava, brian2, loihi2-fast, loihi2-sim, loihi2.
+        preset: objects or events.
+        record: keep every layer's spikes in the result.
+        value_range: the values of black and white, for an image whose range is not evident.
+        bands: one band, or red, green and blue, of a many-band image, counted from 1.
+
+    Parameters of the network, with their defaults:
+        seed=0  [0 to 4294967295]
+            Seed of whatever is random in the network.
+        memory=built-in  [built-in, or a memory or its file]
+            What `learn` made; the built-in memory has eight plain shapes.
+        min_score=0.55  [0 to 1]
+            A best match that scores less is reported as unknown.
+        mirror=true  [true or false]
+            Whether mirror images match; switch it off for letters.
+        max_turn_deg=180 degrees  [0 to 180 degrees]
+            How far a shape may be turned, either way.
+        denoise_px=1 px  [0 to 10 px]
+            Blur before the object is looked for.
+        object_level=0.12  [0.01 to 0.9]
+            Share of the strongest contrast that counts as object.
+        part_share=0.22  [0 to 1]
+            A part smaller than this share of the largest is clutter.
+        object_radius=0.47  [0.1 to 1]
+            Radius of gyration after zoom, in disc radii.
+        stretch=0.4  [0 to 1]
+            How far a long object is made round: 0 not at all, 1 wholly.
+        sigma_px=0.9 px  [0 to 10 px]
+            Blur before the gradient, on the disc of 96 px.
+        threshold=0.02 per px  [0.001 to 1 per px]
+            Gradient that fires a sensor, in object contrasts.
+        discs=12  [2 to 24]
+            Discs, one for each direction of an edge.
+        sectors=32  [4 to 64]
+            Sectors of a disc, and so the turns that are tried.
+        arms_per_sector=4  [1 to 8]
+            Straight arms of relays in each sector.
+        bins=6  [1 to 10]
+            Time bins, from the centre to the rim.
+        rings_per_bin=4  [1 to 6]
+            Relays of one arm in each bin.
+        levels=3  [1 to 7]
+            Threshold neurons that grade each bin's count.
+
+    Returns:
+        ShapeResult
+
+    Example:
+        >>> import spikevision
+        >>> from skimage import data
+        >>> image = data.camera()
+        >>> result = spikevision.match_shape(image)
+        >>> figure = result.plot(image)
+    """
+
 class Network(_Network[R]):
     """One network on one backend. Call it with an array or a path, as often as you like.
 
@@ -696,6 +808,17 @@ class Network(_Network[R]):
     ) -> None: ...
     @overload
     def __init__(
+        self: Network[ShapeResult],
+        name: Literal["shape"],
+        /,
+        *,
+        backend: str = ...,
+        preset: str | None = ...,
+        record: bool = ...,
+        **parameters: Unpack[_ShapeKeywords],
+    ) -> None: ...
+    @overload
+    def __init__(
         self: Network[Result],
         name: str,
         /,
@@ -760,6 +883,17 @@ def crosscheck(
     preset: str | None = None,
     perturb: Mapping[str, Value] | None = None,
     **options: Unpack[_SignatureKeywords],
+) -> CrossCheck: ...
+@overload
+def crosscheck(
+    network: Literal["shape"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    backends: Sequence[str] | str | None = None,
+    preset: str | None = None,
+    perturb: Mapping[str, Value] | None = None,
+    **options: Unpack[_ShapeKeywords],
 ) -> CrossCheck: ...
 @overload
 def crosscheck(
@@ -830,6 +964,16 @@ def build_circuit(
 ) -> Circuit: ...
 @overload
 def build_circuit(
+    network: Literal["shape"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    shape: Sequence[int] | None = None,
+    preset: str | None = None,
+    **options: Unpack[_ShapeKeywords],
+) -> Circuit: ...
+@overload
+def build_circuit(
     network: str,
     image: ImageLike | None = None,
     /,
@@ -893,6 +1037,16 @@ def fit(
     shape: Sequence[int] | None = None,
     preset: str | None = None,
     **options: Unpack[_SignatureKeywords],
+) -> Fit: ...
+@overload
+def fit(
+    network: Literal["shape"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    shape: Sequence[int] | None = None,
+    preset: str | None = None,
+    **options: Unpack[_ShapeKeywords],
 ) -> Fit: ...
 @overload
 def fit(
@@ -968,6 +1122,18 @@ def export(
 ) -> None: ...
 @overload
 def export(
+    network: Literal["shape"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    path: str | PathLike[str],
+    shape: Sequence[int] | None = None,
+    portable: bool = False,
+    preset: str | None = None,
+    **options: Unpack[_ShapeKeywords],
+) -> None: ...
+@overload
+def export(
     network: str | Circuit,
     image: ImageLike | None = None,
     /,
@@ -995,7 +1161,12 @@ def recognize(
     record: bool = ...,
     **options: Unpack[_SignatureKeywords],
 ) -> list[Match]:
-    """A `Match` for an array or a path, or a list of them for a list. Other keywords are `Network`'s."""
+    """A `Match` for an array or a path, or a list of them for a list. Other keywords are `Network`'s.
+
+    The gallery is a memory from `learn` or its file, which the network "shape" reads; or a folder of images, whose
+    signatures are compared. A memory's match also has `angle_deg`, `mirrored` and `nearest`, and its `label` is None
+    where the score is below `min_score=`.
+    """
 
 @overload
 def recognize(
@@ -1008,4 +1179,9 @@ def recognize(
     record: bool = ...,
     **options: Unpack[_SignatureKeywords],
 ) -> Match:
-    """A `Match` for an array or a path, or a list of them for a list. Other keywords are `Network`'s."""
+    """A `Match` for an array or a path, or a list of them for a list. Other keywords are `Network`'s.
+
+    The gallery is a memory from `learn` or its file, which the network "shape" reads; or a folder of images, whose
+    signatures are compared. A memory's match also has `angle_deg`, `mirrored` and `nearest`, and its `label` is None
+    where the score is below `min_score=`.
+    """

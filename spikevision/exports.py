@@ -32,7 +32,7 @@ SHARED_NAMES = (
     *_ERRORS,
     *("Network", "Result", "Spikes", "load", "crosscheck", "CrossCheck", "learn", "recognize", "Match"),
     *("Circuit", "Convolution", "Input", "Population", "Projection", "run_circuit", "CircuitRun"),
-    *("build_circuit", "export", "fit", "Fit", "from_lava"),
+    *("build_circuit", "export", "fit", "Fit", "from_lava", "read_events"),
 )
 
 LOADERS: dict[str, Callable[[], object]] = {

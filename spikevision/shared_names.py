@@ -16,10 +16,12 @@ from spikevision.lava_graphs import from_lava
 from spikevision.learning import learn
 from spikevision.loading import load
 from spikevision.network import Network
+from spikevision.reading.events import read_events
 from spikevision.recognition import recognize
 
 __all__ = [
     "BackendError", "Circuit", "CircuitRun", "Convolution", "CrossCheck", "Fit", "Input", "InputError", "Match",
     "Network", "ParameterError", "Population", "Projection", "Result", "RunError", "Spikes", "SpikevisionError",
-    "build_circuit", "crosscheck", "export", "fit", "from_lava", "learn", "load", "recognize", "run_circuit",
+    "build_circuit", "crosscheck", "export", "fit", "from_lava", "learn", "load", "read_events", "recognize",
+    "run_circuit",
 ]  # fmt: skip

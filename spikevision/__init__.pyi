@@ -36,6 +36,7 @@ from spikevision.lava_graphs import from_lava as from_lava
 from spikevision.learning import learn as learn
 from spikevision.loading import load as load
 from spikevision.network import Network as _Network
+from spikevision.reading.events import read_events as read_events
 
 __version__: str
 _Image = TypeVar("_Image", bound=OneImage)

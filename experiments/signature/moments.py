@@ -28,7 +28,7 @@ def hu(image: Array) -> Array:
 
 
 @cache
-def _zernike_basis(order: int) -> Array:
+def zernike_basis(order: int) -> Array:
     y, x = (np.indices((SIDE, SIDE)).reshape(2, -1) - (SIDE - 1) / 2) / (SIDE / 2)
     radius, angle, basis = np.hypot(y, x), np.arctan2(y, x), []
     for n in range(order + 1):
@@ -43,5 +43,5 @@ def _zernike_basis(order: int) -> Array:
 
 
 def zernike(image: Array, order: int = 16) -> Array:
-    magnitudes = abs(_zernike_basis(order) @ _object(image).ravel())
+    magnitudes = abs(zernike_basis(order) @ _object(image).ravel())
     return np.asarray(magnitudes / (np.linalg.norm(magnitudes) or 1))

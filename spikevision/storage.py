@@ -6,18 +6,19 @@ import io
 import json
 import os
 import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 import numpy as np
 
 from bridge.core.errors import InputError, RunError
-from bridge.core.result import Result
+from bridge.core.result import Result, Table
 
 FORMAT_VERSION = 1
 ORIGIN = ("network", "backend", "preset", "steps")
+FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def make_folder(folder: Path) -> None:
@@ -52,27 +53,58 @@ def atomically(path: Path) -> Iterator[BinaryIO]:
             partial.unlink()
 
 
-def save(result: Result, path: Path, stamp: Mapping[str, str] | None = None) -> None:
-    arrays = {name: getattr(result, name) for name in (*ORIGIN, *result.own_fields())}
-    arrays |= {"format_version": FORMAT_VERSION, "parameters": json.dumps(dict(result.parameters))}
-    if stamp:
-        arrays["stamp"] = json.dumps(dict(stamp))
+@contextmanager
+def writing_npz(path: Path) -> Iterator[Callable[[Mapping[str, Any]], None]]:
+    """Yields a function that adds arrays. As numpy.savez_compressed, but at the quickest level and bit by bit."""
+    with atomically(path) as file, zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+
+        def add(arrays: Mapping[str, Any]) -> None:
+            for name, value in arrays.items():
+                with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    np.save(member, value, allow_pickle=False)
+
+        yield add
+
+
+def settings_of(result: Result, stamp: Mapping[str, str] | None) -> dict[str, str]:
+    """The keys that all frames of one input share."""
+    settings = {name: getattr(result, name) for name in ("network", "backend", "preset")}
+    settings["parameters"] = json.dumps(dict(result.parameters))
+    return settings | ({"stamp": json.dumps(dict(stamp))} if stamp else {})
+
+
+def arrays_of(result: Result) -> dict[str, Any]:
+    """The keys that belong to one frame."""
+    arrays = {name: getattr(result, name) for name in ("steps", *result.own_fields())}
     for layer, spikes in result.spikes.items():
         arrays |= {f"spikes/{layer}/{name}": array for name, array in vars(spikes).items() if array is not None}
-    # As numpy.savez_compressed, but at the quickest level: a fifth of the time, for slightly larger files.
-    with (
-        atomically(path) as file,
-        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
-    ):
-        for name, value in arrays.items():
-            with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
-                np.save(member, value, allow_pickle=False)
+    return arrays
+
+
+def save(result: Result, path: Path, stamp: Mapping[str, str] | None = None) -> None:
+    with writing_npz(path) as add:
+        add({"format_version": FORMAT_VERSION, **settings_of(result, stamp), **arrays_of(result)})
+        if result.time_us is not None:
+            add({"time_us": result.time_us})
+
+
+def csv_lines(rows: Iterable[Iterable[object]]) -> bytes:
+    """A spreadsheet runs text that begins like a formula, so such text gets an apostrophe before it."""
+    text = io.StringIO()
+    csv.writer(text).writerows(
+        [f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell for cell in row]
+        for row in rows
+    )
+    return text.getvalue().encode(errors="backslashreplace")
+
+
+def rows_of(table: Table) -> Iterator[tuple[object, ...]]:
+    return zip(*(column.tolist() for column in table.values()), strict=True)
 
 
 def save_table(result: Result, path: Path) -> None:
-    table, text = result.table(), io.StringIO()
-    csv.writer(text).writerows([table, *zip(*(column.tolist() for column in table.values()), strict=True)])
-    content = text.getvalue().encode()
+    table = result.table()
+    content = csv_lines([table, *rows_of(table)])
     if not path.is_file() or path.read_bytes() != content:
         with atomically(path) as file:
             file.write(content)

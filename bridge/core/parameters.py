@@ -68,7 +68,7 @@ class Spec:
                 number = float("nan")
             if self.within[0] <= number <= self.within[1] and (self.kind is float or number.is_integer()):
                 return number if self.kind is float else int(number)
-        what = {int: "a whole number from ", float: "a number from ", str: "one of " if self.choices else ""}.get(self.kind, "")
+        what = "one of " if self.choices else {int: "a whole number from ", float: "a number from "}.get(self.kind, "")
         raise ParameterError(f"{name} must be {what}{self.allowed}; got {value!r}")
 
 

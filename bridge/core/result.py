@@ -39,6 +39,7 @@ class Result:
     preset: str = ""
     parameters: Mapping[str, Value] = field(default_factory=dict, repr=False)
     steps: int = 0
+    time_us: int | None = None  # for a frame of an event recording: its end, on the recording's clock
     spikes: Mapping[str, Spikes] = field(default_factory=dict, repr=False)  # by layer, with record=True
     _presenter: Presenter | None = field(default=None, repr=False)
 

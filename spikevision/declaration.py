@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
+from operator import attrgetter
 from typing import TYPE_CHECKING, ClassVar, Generic, TypeVar
 
 from bridge.core.errors import BackendError
@@ -15,12 +16,16 @@ if TYPE_CHECKING:
     from bridge.core.activity import Array, ImageLike
     from bridge.core.blueprint import Blueprint
     from bridge.core.result import Result
+    from bridge.events.frame import EventFrame
     from lava_procs.process import NetworkProcess
+    from spikevision.figures.overlay import Overlay
 
 R = TypeVar("R", bound="Result")
 Part = TypeVar("Part")
 Equations = Callable[["Array", P], "Model"]  # from a stimulus
 Drawing = Callable[["Figure", "Array | None", R], None]  # from the input image, where it is known, and the result
+Overlaying = Callable[["Overlay", R], None]
+EventView = Callable[["EventFrame"], "Array"]  # from each frame of one recording, in order, to the network's image
 
 
 class Declaration(ABC, Generic[P, R]):
@@ -55,6 +60,14 @@ class Declaration(ABC, Generic[P, R]):
 
     def figure(self) -> Drawing[R] | None:
         return None
+
+    def overlay(self) -> Overlaying[R] | None:
+        """What `--video` draws over each frame, besides a caption."""
+        return None
+
+    def event_view(self) -> EventView:
+        """What the network sees of an event recording. This is asked once for each, so a view may keep a state."""
+        return attrgetter("surface")
 
     def sample(self) -> "ImageLike":
         from skimage import data

@@ -1,7 +1,8 @@
 """A network that stays live for many frames."""
 
 import os
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -10,9 +11,9 @@ from typing import Any, Generic, TypeVar
 from bridge.core.activity import Array, ImageLike, Probe
 from bridge.core.advice import Adviser
 from bridge.core.blueprint import Blueprint
-from bridge.core.errors import naming_shortages
+from bridge.core.errors import InputError, naming_shortages
 from bridge.core.locks import ForkSafeLock
-from bridge.core.notes import collecting
+from bridge.core.notes import collecting, tell
 from bridge.core.parameters import Parameters
 from bridge.core.result import R, Result
 from bridge.imaging.images import Reading
@@ -20,6 +21,9 @@ from spikevision.backends import Backend, open_backend
 from spikevision.catalogue import look_up
 from spikevision.presenting import ResultPresenter, in_notebook
 from spikevision.reading import read_each, read_input, read_inputs
+from spikevision.reading.events import Recording
+from spikevision.recordings import is_numpy_file, is_recording, open_recording, peeked
+from spikevision.settings import EVENT_PRESET, split_settings
 
 AnyNetwork = TypeVar("AnyNetwork", bound="Network[Any]")
 
@@ -38,7 +42,8 @@ class Network(Generic[R]):
         value_range: the values of black and white, for an image whose range is not evident.
         bands: one band, or red, green and blue, of a many-band image, counted from 1.
 
-    Other keywords are the network's parameters, which the help of its function lists, as in `help(detect_edges)`.
+    Other keywords are the network's parameters, which the help of its function lists, as in `help(detect_edges)`,
+    and those for event recordings, such as frame_us, sensor_width and sensor_height.
 
     Example:
         with spikevision.Network("corners", min_votes=5) as network:
@@ -60,12 +65,17 @@ class Network(Generic[R]):
     ) -> None:
         self.declaration = look_up(name)
         self.preset: str = self.declaration.parameters.preset_named(preset)
-        self.params: Parameters = self.declaration.parameters.from_preset(preset, **parameters)
+        self.params: Parameters
+        self.params, self.event_params = split_settings(self.declaration.parameters, preset, parameters)
         self.blueprint: Blueprint[Parameters, R] = self.declaration.blueprint()
         self.reading = Reading(value_range, bands)  # type: ignore[arg-type]  # Reading takes any sequence
         self._backend, self._backend_pid = open_backend(backend, self.declaration, self.params), os.getpid()
         self._record = bool(record)
         self._adviser = Adviser(self.blueprint, self.params, preset)
+        given = {name: getattr(self.params, name, value) for name, value in parameters.items()}
+        self._settings = {"backend": backend, "preset": preset, "record": self._record, **vars(self.reading), **given}
+        self._only_for_events = [name for name in parameters if name not in vars(self.params)]
+        self._for_recordings: Network[R] | None = None
         self._one_at_a_time = ForkSafeLock()
         self._feeder: Network[Result] | None = None
         if feeder := self.blueprint.feeder(self.params):
@@ -75,19 +85,38 @@ class Network(Generic[R]):
         return self.run(self.read(image), keep_image=in_notebook())
 
     def stream(self, frames: str | PathLike[str] | Iterable[ImageLike]) -> Iterator[R]:
-        """A result for each frame of a video, GIF, multi-page TIFF or iterable, in constant memory."""
-        if isinstance(frames, str | PathLike):
-            return map(self.run, self._inputs_in(Path(frames)))
-        return map(self.run, read_each(frames, self.params, self.reading))
+        """A result for each frame of a video, GIF, multi-page TIFF or iterable, in constant memory.
 
-    def _inputs_in(self, path: Path) -> Iterator[Array]:
+        An event recording may be a path, a structured array, or its chunks. It gives a result every `frame_us`, with
+        its `time_us`. Unless you chose a preset, the network's preset "events" runs it.
+        """
+        if isinstance(frames, str | PathLike):
+            return self._stream_file(Path(frames))
+        return self._stream_items(frames)
+
+    def _stream_file(self, path: Path) -> Iterator[R]:
         with naming_shortages():
-            yield from read_inputs(path, self.params, self.reading)
+            if self.is_recording(path):
+                yield from self._stream_recording(path)
+            else:
+                yield from map(self.run, read_inputs(path, self.params, self.reading))
+
+    def _stream_items(self, items: Iterable[ImageLike]) -> Iterator[R]:
+        with naming_shortages():
+            items, telling_part = peeked(items)
+            if self.is_recording(telling_part, is_chunk=telling_part is not items):
+                yield from self._stream_recording(items)
+            else:
+                yield from map(self.run, read_each(items, self.params, self.reading))
+
+    def _stream_recording(self, source: object) -> Iterator[R]:
+        with closing(self.follow(open_recording(source, self.event_params))) as moments:
+            yield from (result for _, result in moments)
 
     def close(self) -> None:
         self.backend.close()
-        if self._feeder:
-            self._feeder.close()
+        for helper in filter(None, (self._feeder, self._for_recordings)):
+            helper.close()
 
     def __enter__(self: AnyNetwork) -> AnyNetwork:
         return self
@@ -96,10 +125,8 @@ class Network(Generic[R]):
         self.close()
 
     def __reduce__(self) -> tuple[object, ...]:
-        settings: dict[str, object] = {"backend": self.backend.name, "preset": self.preset, "record": self._record}
-        settings |= vars(self.reading) | vars(self.params)
         own_state = {name: value for name, value in vars(self).items() if name not in _REBUILT}
-        return _rebuilt, (type(self), self.declaration.name, settings), own_state
+        return _rebuilt, (type(self), self.declaration.name, self._settings), own_state
 
     # The stages of a call, which cross-checks, batches and benchmarks take one by one.
 
@@ -116,7 +143,38 @@ class Network(Generic[R]):
     def read(self, source: ImageLike) -> Array:
         return read_input(source, self.params, self.reading)
 
+    def is_recording(self, source: object, is_chunk: bool = False) -> bool:
+        """Whether these are events, to be run a frame at a time."""
+        keeps_whole = self.params.TAKES_EVENTS and self.preset != EVENT_PRESET
+        return is_recording(source) and not (keeps_whole and (is_chunk or is_numpy_file(source)))
+
+    def for_recordings(self) -> "Network[R]":
+        """This one, or if the user chose no preset, its twin with the preset for events."""
+        if self._settings["preset"] is not None or EVENT_PRESET not in self.declaration.parameters.PRESETS:
+            return self
+        if self._for_recordings is None:
+            settings: dict[str, Any] = {**self._settings, "preset": EVENT_PRESET}
+            self._for_recordings = Network(self.declaration.name, **settings)
+        return self._for_recordings
+
+    def follow(self, recording: Recording) -> Generator[tuple[Array, R], None, None]:
+        """What the network saw of each frame, and its result."""
+        from spikevision.events.frames import event_frames
+
+        view, network = self.declaration.event_view(), self.for_recordings()
+        if network.params.takes_stack:
+            raise InputError("a recording runs a frame at a time, but these parameters make several images one input")
+        network._only_for_events.clear()
+        with closing(event_frames(recording, recording.sensor, self.event_params, self.backend.name)) as frames:
+            for frame in frames:
+                image = view(frame)
+                with collecting():  # notes on a frame that we made, such as its being blank, would come in hundreds
+                    result = network.run(image)
+                yield image, replace(result, time_us=frame.time_us)
+
     def encode(self, image: Array) -> Array:
+        while self._only_for_events:
+            tell(f"{self._only_for_events.pop(0)} has no effect, because the input is not run as an event recording")
         self._adviser.look_at(image)
         if self._feeder is None or image.dtype == bool:
             return self.blueprint.encode(image, self.params)
@@ -142,7 +200,8 @@ class Network(Generic[R]):
 
 # What __init__ sets. Anything else in a Network belongs to a user's subclass, and is pickled as it is.
 _REBUILT = (
-    *("declaration", "preset", "params", "blueprint", "reading"),
+    *("declaration", "preset", "params", "event_params", "blueprint", "reading"),
+    *("_settings", "_only_for_events", "_for_recordings"),
     *("_backend", "_backend_pid", "_record", "_adviser", "_one_at_a_time", "_feeder"),
 )
 

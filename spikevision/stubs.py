@@ -19,6 +19,7 @@ from spikevision import shared_names
 from spikevision.api import function_help
 from spikevision.catalogue import NETWORKS, AnyDeclaration, look_up
 from spikevision.exports import SHARED_NAMES
+from spikevision.settings import EVENT_SPECS
 
 ROOT = Path(__file__).parent.parent
 NOTICE = "# Written from the networks' declarations by `make stubs`. Do not edit.\n"
@@ -92,7 +93,9 @@ def _network_class() -> Iterator[str]:
     yield f"class Network(_Network[R]):\n{_docstring(inspect.getdoc(shared_names.Network))}"
     for declaration in (*NETWORKS.values(), None):
         result, name = (declaration.result_name, f"Literal[{declaration.name!r}]") if declaration else ("Result", "str")
-        keywords = f"{_listed(RUN_KEYWORDS)}, **parameters: Unpack[{_keywords_class(declaration)}]"
+        own = declaration.parameters.specs() if declaration else {}
+        for_events = {name: _annotation(name, spec) for name, spec in EVENT_SPECS.items() if name not in own}
+        keywords = f"{_listed(RUN_KEYWORDS | for_events)}, **parameters: Unpack[{_keywords_class(declaration)}]"
         yield f"    @overload\n    def __init__(self: Network[{result}], name: {name}, /, *, {keywords}) -> None: ..."
 
 

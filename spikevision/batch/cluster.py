@@ -15,7 +15,8 @@ from typing import Any
 
 from bridge.core.errors import BackendError, RunError, one_line
 from bridge.core.jit import limit_threads, thread_count
-from spikevision.batch.job import Job, Outcome, Worker
+from spikevision.batch.job import Job, Outcome
+from spikevision.batch.worker import Worker
 
 CONNECT_S = 10
 NO_WORKERS_S = 30
@@ -34,7 +35,8 @@ def _process(batch: str, job: Job, threads: int | None, path: Path, stem: str) -
         if threads:
             limit_threads(threads)
         _workers[key] = Worker(job)
-    return _workers[key].process(path, stem)
+    (outcome,) = _workers[key].process([(path, stem)])
+    return outcome
 
 
 def _release(batch: str) -> None:

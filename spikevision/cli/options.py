@@ -9,6 +9,7 @@ from typer import Argument, Option
 from bridge.core.errors import ParameterError
 from bridge.core.parameters import check_name
 from spikevision.catalogue import BACKENDS, NETWORKS, look_up
+from spikevision.settings import specs_with_events
 
 DEFAULT_FOLDER = Path("out")
 
@@ -16,7 +17,9 @@ NetworkName = Annotated[str, Argument(metavar="NETWORK", help=f"One of {', '.joi
 Input = Annotated[Path, Argument(metavar="INPUT", help="An image file.", readable=False)]
 OptionalInput = Annotated[Path | None, Argument(metavar="[INPUT]", help="An image file.", readable=False)]
 Size = Annotated[str | None, Option(metavar="WxH", help="The frame's width and height, in place of an input.")]
-Inputs = Annotated[list[Path], Argument(metavar="INPUT...", help="Image files or folders.", readable=False)]
+Inputs = Annotated[
+    list[Path], Argument(metavar="INPUT...", help="Images, videos, event recordings or folders.", readable=False)
+]
 Folder = Annotated[Path, Option("--output", "-o", metavar="DIR", help="Where to write.")]
 Backend = Annotated[str, Option(metavar="B", help=f"One of {', '.join(BACKENDS)}.")]
 Preset = Annotated[str | None, Option(metavar="P", help="A named set of parameters; see the network's --help.")]
@@ -36,7 +39,7 @@ def assignments(network: str, texts: list[str] | None) -> dict[str, Any]:
         name, equals, value = (part.strip() for part in text.partition("="))
         if not equals:
             raise ParameterError(f"expected NAME=VALUE, got {text!r}")
-        check_name("parameter", name, look_up(network).parameters.specs())
+        check_name("parameter", name, specs_with_events(look_up(network).parameters))
         parsed[name] = value
     return parsed
 

@@ -10,7 +10,9 @@ from typer import Exit, Option
 from bridge.core.errors import ParameterError
 from spikevision.catalogue import AnyDeclaration
 from spikevision.cli import options
-from spikevision.cli.output import describe_failure, progress, report, say
+from spikevision.cli.output import describe_failure, report, say
+from spikevision.cli.progress import Progress, progress
+from spikevision.settings import EVENT_SPECS, split_settings
 from spikevision.text import printable
 
 if TYPE_CHECKING:
@@ -21,15 +23,25 @@ def parameter_help(declaration: AnyDeclaration) -> str:
     default, *others = declaration.parameters.PRESETS
     presets = f"Presets: {', '.join([f'{default} (the default)', *others])}."
     heading = "\b\nParameters for --set, with their defaults:"  # \b: do not rewrap
-    return "\n".join([presets, "", heading, *declaration.parameters.help_lines()])
+    for_events = f"For an event recording, --set also takes {', '.join(EVENT_SPECS)}."
+    return "\n".join([presets, "", heading, *declaration.parameters.help_lines(), "", for_events])
 
 
-def _run_here(job: "Job", tasks: list[tuple[Path, str]]) -> Iterator["Outcome"]:
-    from spikevision.batch.job import Worker
+def _run_here(job: "Job", tasks: list[tuple[Path, str]], shown: Progress) -> Iterator["Outcome"]:
+    from spikevision.batch.worker import Worker
 
     with closing(Worker(job)) as worker:
-        for task in tasks:
-            yield worker.process(*task)
+        yield from worker.process(tasks, shown.within)
+
+
+def _check_film(film: Path, files: list[Path], scheduler: str | None) -> None:
+    from spikevision.film import check_film
+
+    if len(files) > 1 or scheduler:
+        raise ParameterError("--video takes one input, a video or a recording, and runs it here")
+    if film.exists() and film.samefile(files[0]):
+        raise ParameterError(f"--video {film} would overwrite the input")
+    check_film(film)
 
 
 def _report(job: "Job", path: Path, outcome: "Outcome", as_json: bool) -> None:
@@ -41,9 +53,11 @@ def _report(job: "Job", path: Path, outcome: "Outcome", as_json: bool) -> None:
         if as_json:
             report(as_json, record | {"error": outcome.error}, "")
         return
-    files = [str(job.folder / name) for name in outcome.files]
+    files = [str(job.folder / name) for name in outcome.files] + ([str(job.film)] if job.film else [])
     facts = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in outcome.summary.items())
-    if outcome.frames > 1:
+    if "last_time_us" in outcome.summary:
+        facts = f"{outcome.frames} frames of events"
+    elif outcome.frames > 1:
         facts = f"{outcome.frames} frames; the first has {facts}"
     details = {"output": files[0], "files": files, "frames": outcome.frames, "skipped": outcome.skipped}
     text = f"{path}: {facts} -> {', '.join(files)}{' (already done)' if outcome.skipped else ''}"
@@ -61,21 +75,24 @@ def run_batch(job: "Job", inputs: list[Path], as_json: bool, workers: int = 1, s
     job.open()  # a bad setting is one error, not one for each input
     files = expand(inputs)
     alone = files == inputs and len(files) == 1
-    if alone:
+    if alone or job.film:
         check_file(files[0])
+    if job.film:
+        _check_film(job.film, files, scheduler)
     make_folder(job.folder)
     stems = output_stems(files, job.folder, job.network)
     tasks = list({stem: (path, stem) for path, stem in stems.items()}.values())
     spread = scheduler or (workers > 1 and len(tasks) > 1)
-    stream = run_on_cluster(job, tasks, workers, scheduler) if spread else _run_here(job, tasks)
 
     outcomes: dict[str, Outcome] = {}
-    with closing(stream), progress(job.network, len(files)) as advance:  # type: ignore[type-var]
-        for path in files:
-            if stems[path] not in outcomes:  # a file given twice runs once
-                outcomes[stems[path]] = next(stream)
-            _report(job, path, outcomes[stems[path]], as_json)
-            advance()
+    with progress(job.network, len(files)) as advance:
+        stream = run_on_cluster(job, tasks, workers, scheduler) if spread else _run_here(job, tasks, advance)
+        with closing(stream):  # type: ignore[type-var]
+            for path in files:
+                if stems[path] not in outcomes:  # a file given twice runs once
+                    outcomes[stems[path]] = next(stream)
+                _report(job, path, outcomes[stems[path]], as_json)
+                advance()
     if alone:
         return outcomes[stems[files[0]]].status
     failures = [describe_failure(path, cause) for path, stem in tasks if (cause := outcomes[stem].error)]
@@ -101,9 +118,12 @@ def command_for(declaration: AnyDeclaration) -> Callable[..., None]:
         value_range: options.Range = None,
         bands: options.Bands = None,
         companions: options.Companions = None,
+        film: Annotated[
+            Path | None, Option("--video", metavar="FILE", help="Draw the results over the frames: .gif, .mp4, ...")
+        ] = None,
     ) -> None:
         parameters = options.assignments(declaration.name, settings)
-        declaration.parameters.from_preset(preset, **parameters)
+        split_settings(declaration.parameters, preset, parameters)
         if workers < 1:
             raise ParameterError(f"--workers must be 1 or more; got {workers}")
         from bridge.imaging.images import Reading
@@ -112,13 +132,14 @@ def command_for(declaration: AnyDeclaration) -> Callable[..., None]:
         job = Job(
             network=declaration.name,
             backend=backend,
-            preset=declaration.parameters.preset_named(preset),
+            preset=preset,
             parameters=parameters,
             record=record,
             figure=not no_figure,
             reading=Reading(**options.reading(value_range, bands)),
             companions=tuple(companions or ()),
             folder=folder,
+            film=film,
         )
         raise Exit(run_batch(job, inputs, as_json, workers, scheduler))
 

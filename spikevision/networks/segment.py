@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
 from bridge.networks.segment.parameters import SegmentParameters
-from spikevision.declaration import Declaration, Drawing, Equations
+from spikevision.declaration import Declaration, Drawing, Equations, Overlaying
 
 if TYPE_CHECKING:
     from bridge.networks.segment.blueprint import Segment, SegmentResult
@@ -43,3 +43,8 @@ class SegmentNetwork(Declaration[SegmentParameters, "SegmentResult"]):
         from spikevision.figures.segment import draw
 
         return draw
+
+    def overlay(self) -> Overlaying["SegmentResult"]:
+        from spikevision.figures.overlays import labels
+
+        return labels

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 
 from bridge.core.parameters import Value
 from bridge.networks.signature.parameters import SignatureParameters
-from spikevision.declaration import Declaration, Drawing, Equations
+from spikevision.declaration import Declaration, Drawing, Equations, Overlaying
 
 if TYPE_CHECKING:
     from bridge.core.activity import ImageLike
@@ -46,6 +46,11 @@ class SignatureNetwork(Declaration[SignatureParameters, "SignatureResult"]):
         from spikevision.figures.signature import draw
 
         return draw
+
+    def overlay(self) -> Overlaying["SignatureResult"]:
+        from spikevision.figures.overlays import pattern
+
+        return pattern
 
     def sample(self) -> "ImageLike":
         from skimage import data

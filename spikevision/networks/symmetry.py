@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
 from bridge.networks.symmetry.parameters import SymmetryParameters
-from spikevision.declaration import Declaration, Drawing, Equations
+from spikevision.declaration import Declaration, Drawing, Equations, Overlaying
 
 if TYPE_CHECKING:
     from bridge.core.activity import ImageLike
@@ -44,6 +44,11 @@ class SymmetryNetwork(Declaration[SymmetryParameters, "SymmetryResult"]):
         from spikevision.figures.symmetry import draw
 
         return draw
+
+    def overlay(self) -> Overlaying["SymmetryResult"]:
+        from spikevision.figures.overlays import density
+
+        return density
 
     def sample(self) -> "ImageLike":
         from skimage import data

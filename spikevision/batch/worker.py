@@ -1,0 +1,65 @@
+"""One live network, and the inputs that run through it."""
+
+from collections import deque
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future
+from functools import partial
+from pathlib import Path
+
+from bridge.core.notes import collecting
+from spikevision.batch.job import Job, Outcome
+from spikevision.batch.overlap import Helper, read_ahead
+from spikevision.batch.runs import InputRun, Picture, ShowProgress
+
+WRITES_WAITING = 2  # each holds a picture and its result
+READER_GRACE_S = 1.0
+
+
+def _show_nothing(path: Path, frames: int, share: float | None) -> None:
+    pass
+
+
+class Worker:
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        with collecting():  # the batch has already advised on its settings
+            self.network = job.open()
+
+    def close(self) -> None:
+        self.network.close()
+
+    def _steps(
+        self, tasks: Iterable[tuple[Path, str]], show: ShowProgress
+    ) -> Iterator[tuple[InputRun, Picture | None]]:
+        """Each input's pictures, then None for its end."""
+        for path, stem in tasks:
+            run = InputRun(self.job, self.network, path, stem, show)
+            yield from ((run, picture) for picture in run.pictures())
+            yield run, None
+
+    def process(self, tasks: Iterable[tuple[Path, str]], show: ShowProgress = _show_nothing) -> Iterator[Outcome]:
+        """The outcome of each (path, stem), in order. One picture is read and one written while a third runs."""
+        reader, writer, run = Helper("reader"), Helper("writer"), None
+        writes: deque[Future[Outcome] | Future[None]] = deque()
+
+        def finished(leaving: int) -> Iterator[Outcome]:
+            while len(writes) > leaving or (writes and writes[0].done()):
+                if outcome := writes.popleft().result():
+                    yield outcome
+
+        try:
+            for run, picture in read_ahead(self._steps(tasks, show), reader):
+                if picture is None:
+                    if run.is_recording:
+                        yield from finished(leaving=0)
+                        run.run_recording()
+                    writes.append(writer.submit(run.finish))
+                elif result := run.run(picture):
+                    writes.append(writer.submit(partial(run.write, picture, result)))
+                yield from finished(leaving=WRITES_WAITING)
+            yield from finished(leaving=0)
+        finally:
+            reader.close(READER_GRACE_S)
+            writer.close()
+            if run:
+                run.abandon()

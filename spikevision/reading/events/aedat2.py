@@ -26,26 +26,21 @@ _DAVIS_SENSORS = {
 }
 _DAVIS_NO_PIXEL_EVENT = 1 << 31 | 1 << 10  # a frame's or the IMU's sample; a trigger
 _DVS128_TRIGGER = 1 << 15
-# An event may begin with the byte of "#" too, but its fourth byte is 0.
-_HEADER_LINE = re.compile(rb"#[^\0-\x08]*\n")
-_EVENT_LIKE_A_LINE = re.compile(rb"#\n.\0|#[^\r]\n\0", re.DOTALL)
+# An event may begin with the byte of "#" too, but then its fourth byte is 0.
+_HEADER_END = re.compile(rb"\n(?=[^#]|#(?!\r\n)..\0)", re.DOTALL)
+_HEADER_STEP_BYTES = 1 << 16  # jAER writes all its preferences there, which can be half a megabyte
 
 
 def _header(path: Path) -> tuple[str | None, int]:
     """The chip's name, and where the events start."""
-    chip, start = None, 0
+    head, end = bytearray(), None
     with path.open("rb") as file:
-        while not _EVENT_LIKE_A_LINE.match(file.read(4)):
-            file.seek(start)
-            line = file.readline(1 << 20)
-            if not _HEADER_LINE.fullmatch(line):
-                break
-            start += len(line)
-            if named := re.match(rb"#\s*AEChip:\s*(\S+)", line):
-                chip = named[1].decode(errors="replace").rpartition(".")[2]
-            if line.startswith(b"#End Of ASCII Header"):
-                break
-    return chip, start
+        while end is None and (more := file.read(_HEADER_STEP_BYTES)):
+            head += more
+            end = _HEADER_END.search(head, max(0, len(head) - len(more) - 4))
+    start = end.end() if end else len(head)
+    named = re.search(rb"\n# *AEChip: *(\S+)", head[:start])
+    return named[1].decode(errors="replace").rpartition(".")[2] if named else None, start
 
 
 def _davis_block(words: Array, sensor: Sensor, progress: float) -> Block:

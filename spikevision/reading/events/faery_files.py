@@ -11,14 +11,27 @@ from bridge.core.activity import Array
 from bridge.core.errors import InputError, one_line
 from bridge.core.notes import tell
 from bridge.events.stream import Sensor
-from spikevision.reading.events.source import Block, Source, library, tell_cut
+from spikevision.reading.events.source import BLOCK_EVENTS, Block, Source, library, tell_cut
 
 _ES_HEADER_BYTES, _ES_EVENT_BYTES = 20, 5
 _ES_CLOCK_BYTES = bytes(range(0xFC, 0x100))  # they stand between events, and move the clock on
 
 
 def packet_block(packet: Array, progress: float | None) -> Block:
-    return Block(packet["x"], packet["y"], packet["t"], packet["on"], progress)
+    """The fields of a packet are not aligned, so copies are quicker to check."""
+    return Block(packet["x"].copy(), packet["y"].copy(), packet["t"].copy(), packet["on"], progress)
+
+
+def _gathered(packets: Iterable[Array]) -> Iterator[Array]:
+    """A quiet scene gives small packets, and each block has a fixed cost."""
+    held = bytearray()
+    for packet in packets:
+        held += packet.tobytes()
+        if len(held) >= BLOCK_EVENTS // 2 * packet.itemsize:
+            yield np.frombuffer(held, packet.dtype)
+            held = bytearray()
+    if held:
+        yield np.frombuffer(held, packet.dtype)
 
 
 def until_damage(packets: Iterable[Any], name: str) -> Iterator[Any]:
@@ -56,10 +69,10 @@ def open_aedat4(path: Path) -> Source:
     def blocks() -> Iterator[Block]:
         count = 0
         with faery.aedat.Decoder(path) as decoder:
-            for track, packet in until_damage(decoder, path.name):
-                if track.id == track_id:
-                    count += len(packet)
-                    yield packet_block(packet, min(count / total, 1) if total else None)
+            packets = (packet for track, packet in until_damage(decoder, path.name) if track.id == track_id)
+            for packet in _gathered(packets):
+                count += len(packet)
+                yield packet_block(packet, min(count / total, 1) if total else None)
 
     return Source(blocks, Sensor(*dimensions), "us")
 
@@ -90,7 +103,7 @@ def open_es(path: Path) -> Source:
                     packet = packet[~packet["exposure"]]
                 rows = sensor.height - 1 - packet["y"].astype(np.int32)  # the format counts them from the bottom
                 polarity = packet["polarity" if kind == "atis" else "on"]
-                yield Block(packet["x"], rows, packet["t"], polarity, count / most_events)
+                yield Block(packet["x"].copy(), rows, packet["t"].copy(), polarity, count / most_events)
         if last_packet is not None and not _ends_with(path, last_packet):
             tell_cut(path.name)
 

@@ -13,6 +13,7 @@ from spikevision.reading.events.source import Block, Source, records
 _RECORD = np.dtype([("x", "u1"), ("y", "u1"), ("high", "u1"), ("low", ">u2")])
 _OVERFLOW_ROW = 240  # no event, but a sign that the clock has moved on
 _OVERFLOW_US = 2**13
+_JUDGED_EVENTS = 1000
 _NMNIST = Sensor(34, 34)
 
 
@@ -22,7 +23,7 @@ def _times(words: Array) -> Array:
 
 def begins_as_events(head: bytes) -> bool:
     """The format has no signature, so this asks whether its times would run forwards and its pixels vary."""
-    words = np.frombuffer(head, _RECORD, len(head) // _RECORD.itemsize)
+    words = np.frombuffer(head, _RECORD, min(len(head) // _RECORD.itemsize, _JUDGED_EVENTS))
     if len(words) < 2 or words["y"].max() > _OVERFLOW_ROW:
         return False
     times_us = _times(words) + _OVERFLOW_US * np.cumsum(words["y"] == _OVERFLOW_ROW)

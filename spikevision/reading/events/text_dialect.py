@@ -26,7 +26,8 @@ _MARKED_ENCODINGS = {  # UTF-32's mark begins as UTF-16's
     codecs.BOM_UTF8: "utf-8",
 }
 _SEPARATORS = (";", "\t", "|", ",", None)  # None is any run of blanks; a comma may be a decimal one, so it comes late
-_JUDGED_LINES = 60
+_SAMPLE_LINES = 250
+_JUDGED_LINES = 40
 
 
 def encoding_of(head: bytes) -> str:
@@ -96,7 +97,7 @@ class Dialect:
 
 
 def _sample_lines(path: Path) -> tuple[str, list[str], list[str]]:
-    """The encoding, and the whole lines at the file's start and at its end."""
+    """The encoding, and some whole lines at the file's start and at its end."""
     size = path.stat().st_size
     with path.open("rb") as file:
         head = file.read(SAMPLE_BYTES)
@@ -104,7 +105,9 @@ def _sample_lines(path: Path) -> tuple[str, list[str], list[str]]:
         tail = file.read()
     encoding = encoding_of(head)
     first, last = (LINE_END.split(part.decode(encoding, "replace")) for part in (head, tail))
-    return encoding, first[:-1] if tail else first, last[1:-1]
+    first, last = (first[:-1], last[1:-1]) if tail else (first, first[_SAMPLE_LINES:-1])
+    uncommented = [index for index, line in enumerate(first) if line.strip() and not line.startswith(COMMENT_MARKS)]
+    return encoding, first[: max(uncommented[:_SAMPLE_LINES], default=len(first)) + 1], last[-_SAMPLE_LINES:]
 
 
 def _separator(lines: list[str]) -> str | None:

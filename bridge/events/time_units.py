@@ -69,7 +69,7 @@ def to_microseconds(times: Array, unit: str) -> Array:
         whole = np.floor(times)  # apart from the fraction, or seconds since 1970 would lose their last digit
         fraction_us = np.floor((times - whole) * US_PER_UNIT[unit] + 0.5)
         return np.asarray(whole.astype(np.int64) * int(US_PER_UNIT[unit]) + fraction_us.astype(np.int64))
-    ticks = times.astype(np.int64)
+    ticks = times.astype(np.int64, copy=False)
     if unit == "us":
         return ticks
     return (ticks + 500) // 1000 if unit == "ns" else ticks * int(US_PER_UNIT[unit])

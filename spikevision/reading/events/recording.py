@@ -180,7 +180,7 @@ class Recording:
         self._tell_of_rounding(block, unit)
         stored_us = to_microseconds(block.t[:count], unit)
         if self._source.offset_us:
-            stored_us += self._source.offset_us
+            stored_us = stored_us + self._source.offset_us
         times_us = clock.advance(stored_us)
         if len(times_us) < count:
             count = len(times_us)

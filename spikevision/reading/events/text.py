@@ -10,7 +10,7 @@ import numpy as np
 from bridge.core.activity import Array
 from bridge.core.errors import InputError
 from bridge.events.columns import COLUMNS_HINT, ROLES, Layout, are_plainly_events, role_of
-from spikevision.reading.events.arrays import names_events, understand
+from spikevision.reading.events.arrays import Table, understand
 from spikevision.reading.events.source import Block, Source, tell_cut
 from spikevision.reading.events.text_dialect import Dialect, dialect_of, number, split
 
@@ -19,10 +19,11 @@ _BLOCK_CHARACTERS = 1 << 18
 
 def holds_events(path: Path, plainly: bool) -> bool:
     dialect = dialect_of(path)
+    roles = set(map(role_of, dialect.names)) - {None}
     if not plainly:  # then reading it can say what is ambiguous
-        return names_events(dialect.names) or len(dialect.sample) in (len(ROLES), len(ROLES) + 1)
+        return len(roles) >= 3 or len(dialect.sample) in (len(ROLES), len(ROLES) + 1)
     if dialect.names:
-        return set(map(role_of, dialect.names)) >= set(ROLES)
+        return roles == set(ROLES)
     return not dialect.has_other_header and are_plainly_events(dialect.sample, timed_by_row=False)
 
 
@@ -37,11 +38,12 @@ class _Parser:
         """Raises ValueError at anything unusual."""
         text = "".join(lines).lower().replace("true", "1").replace("false", "0")
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore", UserWarning)  # that the lines are all comments
+            warnings.simplefilter("ignore", UserWarning)  # that the lines are all blank
             rows = np.loadtxt(
                 (text.replace(",", ".") if self._decimal_comma else text).split("\n"),
                 self._row_type,
                 delimiter=self._dialect.separator,
+                comments=None,
                 quotechar='"',
                 ndmin=1,
             )
@@ -55,7 +57,7 @@ class _Parser:
             return None
         fewest = max(self._layout.values()) + 1 if dialect.separator else dialect.width
         if not fewest <= len(fields) <= max(dialect.width, len(dialect.names)):
-            raise InputError(f"has {len(fields)} values, where others have {dialect.width}: {line.strip()[:60]!r}")
+            raise InputError(f"has {len(fields)} value(s), where others have {dialect.width}: {line.strip()[:60]!r}")
         values = []
         for role, index in self._layout.items():
             value = number(fields[index], self._decimal_comma)
@@ -124,7 +126,21 @@ def open_text(path: Path, given: Sequence[str]) -> Source:
         )
         raise InputError(f"its header names {len(names)} columns, but its rows have {dialect.width} values; {hint}")
     table = understand(path.name, names if len(names) == dialect.width else (), dialect.sample, given, dialect.width)
+    _refuse_thousands(dialect, table)
     return Source(lambda: _blocks(path, dialect, table.layout), dialect.sensor, table.time_unit)
+
+
+def _refuse_thousands(dialect: Dialect, table: Table) -> None:
+    """As decimals, 999 and 1.001 would run backwards, and no camera gives fractions of a µs."""
+    column = table.layout["t"]
+    if column not in dialect.grouped:
+        return
+    times = dialect.sample[column]
+    if table.time_unit in ("us", "ns") or not (times[1:] >= times[:-1] / 2).all():
+        raise InputError(
+            f"t = {dialect.grouped[column]!r} is ambiguous, since its mark may separate thousands; "
+            "save the numbers without such separators"
+        )
 
 
 def _header_only(path: Path, dialect: Dialect) -> Source:

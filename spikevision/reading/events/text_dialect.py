@@ -26,6 +26,9 @@ _MARKED_ENCODINGS = {  # UTF-32's mark begins as UTF-16's
     codecs.BOM_UTF8: "utf-8",
 }
 _SEPARATORS = (";", "\t", "|", ",", None)  # None is any run of blanks; a comma may be a decimal one, so it comes late
+# A spreadsheet's #N/A or #DIV/0! is a faulty value, not a comment.
+_COMMENT = re.compile(r'^["\t]*(%|//).*|"?#(?!N/A|[A-Z/0]+[!?]).*')
+_IN_THOUSANDS = re.compile(r"\d{1,3}([.,'\s]\d{3})*")
 _SAMPLE_LINES = 250
 _JUDGED_LINES = 40
 
@@ -53,9 +56,7 @@ def is_text(head: bytes) -> bool:
 def split(line: str, separator: str | None) -> list[str]:
     """No fields for a comment or an empty row."""
     line = line.strip("\ufeff\x1a\0\r\n ")
-    if line.lstrip('"\t').startswith(COMMENT_MARKS):
-        return []
-    line = line.partition("#")[0]
+    line = _COMMENT.sub("", line)
     if separator is None:
         fields = re.findall(r'"[^"]*"|\S+', re.sub(r"\s+(?=[(\[])", "", line))  # "t [s]" is one name
     else:
@@ -94,6 +95,7 @@ class Dialect:
     width: int  # in columns
     sensor: Sensor
     sample: dict[int, Array]  # of each column that holds numbers, from the file's start and end
+    grouped: dict[int, str]  # a value such as 1.234, from each column whose marks could all separate thousands
 
 
 def _sample_lines(path: Path) -> tuple[str, list[str], list[str]]:
@@ -166,11 +168,19 @@ def dialect_of(path: Path) -> Dialect:
     width = max(widths, key=widths.__getitem__, default=0)
     skipped = next((index for index, row in enumerate(first_rows) if _starts_the_rows(row, width)), len(first_rows))
     rows = [fields for fields in first_rows[skipped:] + last_rows if width and len(fields) == width]
-    columns = [[number(field, separator != ",") for field in column] for column in zip(*rows, strict=True)]
+    columns = dict(enumerate(zip(*rows, strict=True)))
+    grouped = {
+        index: max(fields, key=len)
+        for index, fields in columns.items()
+        if all(map(_IN_THOUSANDS.fullmatch, fields)) and not "".join(fields).isdigit()
+    }
+    numbers = {index: [number(field, separator != ",") for field in fields] for index, fields in columns.items()}
     sample = {
-        index: np.array(values, float) for index, values in enumerate(columns) if 2 * values.count(None) <= len(values)
+        index: np.array(values, float)
+        for index, values in numbers.items()
+        if 2 * values.count(None) <= len(values) or index in grouped
     }
     above = first_lines[:skipped]
     names = _aligned(_header(above, separator, width), width, sample)
     has_other_header = not names and any(len(row) == width and not _is_row(row) for row in first_rows[:skipped])
-    return Dialect(encoding, separator, skipped, names, has_other_header, width, _stated_sensor(above), sample)
+    return Dialect(encoding, separator, skipped, names, has_other_header, width, _stated_sensor(above), sample, grouped)

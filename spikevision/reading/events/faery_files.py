@@ -2,17 +2,20 @@
 
 import struct
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from bridge.core.activity import Array
-from bridge.core.errors import InputError, one_line
+from bridge.core.errors import InputError
 from bridge.core.notes import tell
 from bridge.events.stream import Sensor
 from spikevision.reading.events.source import BLOCK_EVENTS, Block, Source, library, tell_cut
 
+_AEDAT4_SIGNATURE_BYTES = 14
+_LONGEST_AEDAT4_HEADER_BYTES = 1 << 24
 _ES_HEADER_BYTES, _ES_EVENT_BYTES = 20, 5
 _ES_CLOCK_BYTES = bytes(range(0xFC, 0x100))  # they stand between events, and move the clock on
 
@@ -34,30 +37,65 @@ def _gathered(packets: Iterable[Array]) -> Iterator[Array]:
         yield np.frombuffer(held, packet.dtype)
 
 
+@contextmanager
+def _panics_as_errors() -> Iterator[None]:
+    """A panic in faery's Rust is no Exception, and its class cannot be imported."""
+    try:
+        yield
+    except BaseException as error:
+        if type(error).__name__ != "PanicException":
+            raise
+        raise RuntimeError(str(error)) from None
+
+
 def until_damage(packets: Iterable[Any], name: str) -> Iterator[Any]:
     """faery raises where a file is cut or damaged. The packets before that are good."""
     count = 0
     try:
-        for packet in packets:
-            count += 1
-            yield packet
+        with _panics_as_errors():
+            for packet in packets:
+                count += 1
+                yield packet
     except RuntimeError as error:
         if not count:
             raise
-        tell_cut(name, f"or damaged ({one_line(error)})")
+        tell_cut(name, f"or damaged ({error})")
+
+
+def _check_aedat4_header(path: Path) -> None:
+    """faery trusts this FlatBuffers table, and damage in it can abort the whole process."""
+    with path.open("rb") as file:
+        file.seek(_AEDAT4_SIGNATURE_BYTES)
+        header = file.read(min(int.from_bytes(file.read(4), "little"), _LONGEST_AEDAT4_HEADER_BYTES))
+
+    def word(kind: str, position: int) -> int:
+        if position < 0:
+            raise ValueError
+        return int(struct.unpack_from(f"<{kind}", header, position)[0])
+
+    try:
+        table = word("I", 0)
+        field_offsets = table - word("i", table) + 4
+        compression, index_position, description = (table + word("H", field_offsets + 2 * n) for n in range(3))
+        word("i", compression)
+        word("q", index_position)
+        start = description + word("I", description) + 4
+        end = start + word("I", start - 4)
+        word("B", end - 1)
+        header[start:end].decode()
+    except (ValueError, struct.error):
+        raise InputError("its header is damaged or cut short") from None
 
 
 def _expected_events(decoder: Any, track_id: int) -> int:
     """0 if the file has lost the index at its end."""
-    try:
-        return sum(packet.elements_count for packet in decoder.file_data_definitions() if packet.track_id == track_id)
-    except RuntimeError:
-        return 0
+    return sum(packet.elements_count for packet in decoder.file_data_definitions() if packet.track_id == track_id)
 
 
 def open_aedat4(path: Path) -> Source:
     faery = library("faery", "AEDAT 4")
-    with faery.aedat.Decoder(path) as decoder:
+    _check_aedat4_header(path)
+    with _panics_as_errors(), faery.aedat.Decoder(path) as decoder:
         tracks = sorted((track.id, track.dimensions) for track in decoder.tracks() if track.data_type == "events")
         if not tracks:
             raise InputError("it has no stream of events, only frames or other data")

@@ -71,7 +71,7 @@ def _format_of(path: Path) -> _Format | None:
         return _Format(numpy_files.open_npz, lambda path, plainly: numpy_files.npz_holds_events(path))
     if _HDF5.match(head) and not head.startswith(b"MATLAB"):
         return _Format(hdf5.open_hdf5, hdf5.holds_events)
-    if path.suffix.lower() == ".bin" and nmnist.begins_as_events(head):
+    if path.suffix.lower() == ".bin" and nmnist.begins_as_events(head) and not is_text(head[:1024]):
         return _camera_format(nmnist.open_nmnist)
     return _Format(text.open_text, text.holds_events) if is_text(head) and not _is_picture(path) else None
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from bridge.core.activity import Array
 from bridge.events.stream import Sensor
-from spikevision.reading.events.clock import JITTER_US
 from spikevision.reading.events.source import Block, Source, records
 
 _RECORD = np.dtype([("x", "u1"), ("y", "u1"), ("high", "u1"), ("low", ">u2")])
@@ -22,14 +21,14 @@ def _times(words: Array) -> Array:
 
 
 def begins_as_events(head: bytes) -> bool:
-    """The format has no signature, so this asks whether its times would run forwards and its pixels vary."""
+    """The format has no signature, so this asks whether its times would run forwards."""
     words = np.frombuffer(head, _RECORD, min(len(head) // _RECORD.itemsize, _JUDGED_EVENTS))
     if len(words) < 2 or words["y"].max() > _OVERFLOW_ROW:
         return False
-    times_us = _times(words) + _OVERFLOW_US * np.cumsum(words["y"] == _OVERFLOW_ROW)
-    is_in_order = (np.maximum.accumulate(times_us) - times_us <= JITTER_US).all()
-    runs_forwards = times_us[-1] > times_us[0] and np.mean(np.diff(times_us) < 0) < 0.1
-    return bool(is_in_order and runs_forwards and np.ptp(words["x"]) and np.ptp(words["y"]))
+    steps_us = np.diff(_times(words) + _OVERFLOW_US * np.cumsum(words["y"] == _OVERFLOW_ROW))
+    runs_forwards = np.sum(steps_us > 0) > 10 * np.sum(steps_us < 0)
+    is_a_ramp = np.mean(abs(words["x"].astype(int) - words["y"]) <= 1) > 0.9  # as the bytes of a smooth picture are
+    return bool(runs_forwards and not is_a_ramp)
 
 
 def open_nmnist(path: Path) -> Source:

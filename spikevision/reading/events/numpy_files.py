@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from math import prod
 from pathlib import Path
 from typing import IO, Any
@@ -13,6 +14,7 @@ import numpy as np
 
 from bridge.core.activity import Array
 from bridge.core.errors import InputError
+from bridge.core.notes import collecting
 from bridge.events.columns import is_event_table, role_of
 from spikevision.reading.events.arrays import (
     as_table,
@@ -22,7 +24,7 @@ from spikevision.reading.events.arrays import (
     understand,
     understand_array,
 )
-from spikevision.reading.events.source import Block, Source, records
+from spikevision.reading.events.source import BLOCK_EVENTS, Block, Source, records
 from spikevision.reading.events.stated import sensor_in
 
 _EVERY_NTH_ROW = 64  # of the first blocks, to sample beyond an opening burst
@@ -68,10 +70,10 @@ class _Stored:
             yield np.stack([column[:whole_rows] for column, _ in blocks]).T, blocks[0][1]
 
     def sample(self) -> Array:
-        blocks = [rows for _, (rows, _) in zip(range(_SAMPLED_BLOCKS), self.rows(), strict=False)]
-        if len(blocks) <= 1:
-            return blocks[0] if blocks else np.empty((0, *self.shape[1:]), self.dtype)
-        return np.concatenate([rows[::_EVERY_NTH_ROW] for rows in blocks])
+        first = next(self.rows(), (np.empty((0, *self.shape[1:]), self.dtype), 0))[0]
+        if len(first) < BLOCK_EVENTS:
+            return first
+        return np.concatenate([rows[::_EVERY_NTH_ROW].copy() for rows, _ in islice(self.rows(), _SAMPLED_BLOCKS)])
 
     def holds_events(self) -> bool:
         if self.dtype.names:
@@ -84,7 +86,9 @@ def _table_source(stored: _Stored, given: Sequence[str], sizes: dict[str, Any]) 
         as_table(np.broadcast_to(np.zeros((), stored.dtype), stored.shape))  # which says why a shape will not do
     if not prod(stored.shape):
         return Source(lambda: iter(()))
-    table = understand_array(stored.name, stored.sample(), given)
+    with collecting():  # a cut is told of when it is read in earnest
+        sample = stored.sample()
+    table = understand_array(stored.name, sample, given)
     return Source(
         lambda: (Block.of(columns_of(rows), table.layout, progress) for rows, progress in stored.rows()),
         sensor_in(sizes),

@@ -90,6 +90,7 @@ def open_dat(path: Path) -> Source:
             for words, progress in records(file, _DAT_RECORD, path.stat().st_size - start, path.name):
                 addresses = words["address"].copy()
                 x, y = addresses & 2**x_bits - 1, addresses >> x_bits & 2**y_bits - 1
-                yield Block(x, y, words["t"].copy(), addresses >> x_bits + y_bits & 0xF != 0, progress)
+                yield Block(x, y, words["t"].copy(), addresses >> (x_bits + y_bits) & 0xF != 0, progress)
 
-    return Source(blocks, sensor_in_text(header), "us")
+    offset = re.search(r"^% *T0 +(\d{1,18})\b", header, re.IGNORECASE | re.MULTILINE)  # faery counts from there
+    return Source(blocks, sensor_in_text(header), "us", offset_us=int(offset[1]) if offset else 0)

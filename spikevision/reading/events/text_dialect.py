@@ -182,5 +182,5 @@ def dialect_of(path: Path) -> Dialect:
     }
     above = first_lines[:skipped]
     names = _aligned(_header(above, separator, width), width, sample)
-    has_other_header = not names and any(len(row) == width and not _is_row(row) for row in first_rows[:skipped])
+    has_other_header = not names and any(len(row) == width and not _numbers_in(row) for row in first_rows[:skipped])
     return Dialect(encoding, separator, skipped, names, has_other_header, width, _stated_sensor(above), sample, grouped)

@@ -4,6 +4,7 @@ from typing import Literal
 
 from bridge.core.activity import ImageLike, Shape
 from lava_procs.engine.process import CircuitProcess as CircuitProcess
+from lava_procs.events.process import EventFilter as EventFilter
 from lava_procs.process import NetworkProcess
 
 class EdgeDetector(NetworkProcess):

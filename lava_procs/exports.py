@@ -44,6 +44,12 @@ def _any_circuit() -> type:
     return CircuitProcess
 
 
+def _event_filter() -> type:
+    from lava_procs.events.process import EventFilter
+
+    return EventFilter
+
+
 LOADERS = {
     "EdgeDetector": _edges,
     "CornerDetector": _corners,
@@ -52,4 +58,5 @@ LOADERS = {
     "RipplePond": _signature,
     "ShapeMemory": _shape,
     "CircuitProcess": _any_circuit,
+    "EventFilter": _event_filter,
 }

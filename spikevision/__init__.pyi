@@ -745,7 +745,8 @@ class Network(_Network[R]):
         value_range: the values of black and white, for an image whose range is not evident.
         bands: one band, or red, green and blue, of a many-band image, counted from 1.
 
-    Other keywords are the network's parameters, which the help of its function lists, as in `help(detect_edges)`.
+    Other keywords are the network's parameters, which the help of its function lists, as in `help(detect_edges)`,
+    and those for event recordings, such as frame_us, sensor_width and sensor_height.
 
     Example:
         with spikevision.Network("corners", min_votes=5) as network:
@@ -761,6 +762,15 @@ class Network(_Network[R]):
         backend: str = ...,
         preset: str | None = ...,
         record: bool = ...,
+        frame_us: int = ...,
+        sensor_width: int = ...,
+        sensor_height: int = ...,
+        time_unit: Literal["auto", "s", "ms", "us", "ns"] = ...,
+        filter_threshold: float = ...,
+        filter_tau_ms: float | Literal["auto"] | None = ...,
+        filter_quiet_ms: int = ...,
+        surface_depth: int = ...,
+        surface_expiry: float = ...,
         **parameters: Unpack[_EdgesKeywords],
     ) -> None: ...
     @overload
@@ -772,6 +782,15 @@ class Network(_Network[R]):
         backend: str = ...,
         preset: str | None = ...,
         record: bool = ...,
+        frame_us: int = ...,
+        sensor_width: int = ...,
+        sensor_height: int = ...,
+        time_unit: Literal["auto", "s", "ms", "us", "ns"] = ...,
+        filter_threshold: float = ...,
+        filter_tau_ms: float | Literal["auto"] | None = ...,
+        filter_quiet_ms: int = ...,
+        surface_depth: int = ...,
+        surface_expiry: float = ...,
         **parameters: Unpack[_CornersKeywords],
     ) -> None: ...
     @overload
@@ -783,6 +802,15 @@ class Network(_Network[R]):
         backend: str = ...,
         preset: str | None = ...,
         record: bool = ...,
+        frame_us: int = ...,
+        sensor_width: int = ...,
+        sensor_height: int = ...,
+        time_unit: Literal["auto", "s", "ms", "us", "ns"] = ...,
+        filter_threshold: float = ...,
+        filter_tau_ms: float | Literal["auto"] | None = ...,
+        filter_quiet_ms: int = ...,
+        surface_depth: int = ...,
+        surface_expiry: float = ...,
         **parameters: Unpack[_SegmentKeywords],
     ) -> None: ...
     @overload
@@ -794,6 +822,15 @@ class Network(_Network[R]):
         backend: str = ...,
         preset: str | None = ...,
         record: bool = ...,
+        frame_us: int = ...,
+        sensor_width: int = ...,
+        sensor_height: int = ...,
+        time_unit: Literal["auto", "s", "ms", "us", "ns"] = ...,
+        filter_threshold: float = ...,
+        filter_tau_ms: float | Literal["auto"] | None = ...,
+        filter_quiet_ms: int = ...,
+        surface_depth: int = ...,
+        surface_expiry: float = ...,
         **parameters: Unpack[_SymmetryKeywords],
     ) -> None: ...
     @overload
@@ -805,6 +842,12 @@ class Network(_Network[R]):
         backend: str = ...,
         preset: str | None = ...,
         record: bool = ...,
+        time_unit: Literal["auto", "s", "ms", "us", "ns"] = ...,
+        filter_threshold: float = ...,
+        filter_tau_ms: float | Literal["auto"] | None = ...,
+        filter_quiet_ms: int = ...,
+        surface_depth: int = ...,
+        surface_expiry: float = ...,
         **parameters: Unpack[_SignatureKeywords],
     ) -> None: ...
     @overload
@@ -816,6 +859,15 @@ class Network(_Network[R]):
         backend: str = ...,
         preset: str | None = ...,
         record: bool = ...,
+        frame_us: int = ...,
+        sensor_width: int = ...,
+        sensor_height: int = ...,
+        time_unit: Literal["auto", "s", "ms", "us", "ns"] = ...,
+        filter_threshold: float = ...,
+        filter_tau_ms: float | Literal["auto"] | None = ...,
+        filter_quiet_ms: int = ...,
+        surface_depth: int = ...,
+        surface_expiry: float = ...,
         **parameters: Unpack[_ShapeKeywords],
     ) -> None: ...
     @overload
@@ -827,6 +879,15 @@ class Network(_Network[R]):
         backend: str = ...,
         preset: str | None = ...,
         record: bool = ...,
+        frame_us: int = ...,
+        sensor_width: int = ...,
+        sensor_height: int = ...,
+        time_unit: Literal["auto", "s", "ms", "us", "ns"] = ...,
+        filter_threshold: float = ...,
+        filter_tau_ms: float | Literal["auto"] | None = ...,
+        filter_quiet_ms: int = ...,
+        surface_depth: int = ...,
+        surface_expiry: float = ...,
         **parameters: Unpack[_SharedKeywords],
     ) -> None: ...
 

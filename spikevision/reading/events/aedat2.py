@@ -64,7 +64,7 @@ def _likely_chip(path: Path, start: int) -> str:
         file.seek(start)
         content = file.read(16 * BLOCK_EVENTS * _RECORD.itemsize)
     words = np.frombuffer(content, _RECORD, len(content) // _RECORD.itemsize)
-    if (words["address"] < 1 << 16).all():
+    if (words["address"].astype(np.uint32) < 1 << 16).all():
         return "DVS128"
     for number in ("240", "346"):
         block = _davis_block(words, _DAVIS_SENSORS[number], 0)

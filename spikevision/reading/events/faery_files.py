@@ -1,10 +1,15 @@
 """AEDAT 4 and Event Stream (.es), through faery."""
 
+import os
+import re
+import shutil
 import struct
+import tempfile
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -57,13 +62,15 @@ def until_damage(packets: Iterable[Any], name: str) -> Iterator[Any]:
                 count += 1
                 yield packet
     except RuntimeError as error:
+        if re.match("[xy] overflow", str(error)):
+            raise InputError(f"an event lies outside the sensor that its header states: {error}") from None
         if not count:
             raise
         tell_cut(name, f"or damaged ({error})")
 
 
-def _check_aedat4_header(path: Path) -> None:
-    """faery trusts this FlatBuffers table, and damage in it can abort the whole process."""
+def _index_position(path: Path) -> int:
+    """From AEDAT 4's header, which is checked on the way: faery trusts it, and damage can abort the process."""
     with path.open("rb") as file:
         file.seek(_AEDAT4_SIGNATURE_BYTES)
         header = file.read(min(int.from_bytes(file.read(4), "little"), _LONGEST_AEDAT4_HEADER_BYTES))
@@ -78,41 +85,58 @@ def _check_aedat4_header(path: Path) -> None:
         field_offsets = table - word("i", table) + 4
         compression, index_position, description = (table + word("H", field_offsets + 2 * n) for n in range(3))
         word("i", compression)
-        word("q", index_position)
         start = description + word("I", description) + 4
         end = start + word("I", start - 4)
         word("B", end - 1)
         header[start:end].decode()
+        return word("q", index_position)
     except (ValueError, struct.error):
         raise InputError("its header is damaged or cut short") from None
 
 
-def _expected_events(decoder: Any, track_id: int) -> int:
-    """0 if the file has lost the index at its end."""
-    return sum(packet.elements_count for packet in decoder.file_data_definitions() if packet.track_id == track_id)
+def _streams(faery: Any, path: Path) -> list[tuple[int, Sensor, int]]:
+    """The id, sensor and count of each stream of events. A file that has lost its index counts 0."""
+    with _panics_as_errors(), faery.aedat.Decoder(path) as decoder:
+        counts: Counter[int] = Counter()
+        for packet in decoder.file_data_definitions():
+            counts[packet.track_id] += packet.elements_count
+        tracks = [track for track in decoder.tracks() if track.data_type == "events"]
+        return sorted((track.id, Sensor(*track.dimensions), counts[track.id]) for track in tracks)
+
+
+def _without_index(path: Path, index_position: int) -> IO[bytes]:
+    """faery reads a file that has no index, but not one with half of it. The copy lasts as long as it is held."""
+    copy = tempfile.NamedTemporaryFile(suffix=".aedat4")  # noqa: SIM115
+    shutil.copyfile(path, copy.name)
+    os.truncate(copy.name, index_position)
+    return copy
 
 
 def open_aedat4(path: Path) -> Source:
-    faery = library("faery", "AEDAT 4")
-    _check_aedat4_header(path)
-    with _panics_as_errors(), faery.aedat.Decoder(path) as decoder:
-        tracks = sorted((track.id, track.dimensions) for track in decoder.tracks() if track.data_type == "events")
-        if not tracks:
-            raise InputError("it has no stream of events, only frames or other data")
-        track_id, dimensions = tracks[0]
-        total = _expected_events(decoder, track_id)
-    if len(tracks) > 1:
-        tell(f"{path.name} holds {len(tracks)} streams of events; only the first is read")
+    faery, index_position, copy = library("faery", "AEDAT 4"), _index_position(path), None
+    try:
+        streams = _streams(faery, path)
+    except RuntimeError:
+        if not 0 < index_position < path.stat().st_size:
+            raise
+        copy = _without_index(path, index_position)
+        streams = _streams(faery, Path(copy.name))
+        tell_cut(path.name, "or damaged in the index at its end")
+    if not streams:
+        raise InputError("it has no stream of events, only frames or other data")
+    if len(streams) > 1:
+        tell(f"{path.name} holds {len(streams)} streams of events; only the first is read")
+    track_id, sensor, total = streams[0]
 
     def blocks() -> Iterator[Block]:
         count = 0
-        with faery.aedat.Decoder(path) as decoder:
+        with faery.aedat.Decoder(copy.name if copy else path) as decoder:
             packets = (packet for track, packet in until_damage(decoder, path.name) if track.id == track_id)
             for packet in _gathered(packets):
                 count += len(packet)
                 yield packet_block(packet, min(count / total, 1) if total else None)
 
-    return Source(blocks, Sensor(*dimensions), "us")
+    return Source(blocks, sensor, "us")
 
 
 def _ends_with(path: Path, last_packet: Array) -> bool:

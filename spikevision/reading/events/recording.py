@@ -138,10 +138,11 @@ class Recording:
         ahead: list[Block] = []
         count = 0
         for block in blocks:
-            ahead.append(block)
-            count += len(block.t)
             if self._source.usually_us and block.t.dtype.kind in "ui" and not counts_nanoseconds_since_1970(block.t):
-                return "us", _drained(ahead, blocks)
+                return "us", _drained([*ahead, block], blocks)
+            x, y, t, p = map(np.copy, block[:4])  # a camera's driver may fill the same array again
+            ahead.append(Block(x, y, t, p, block.progress))
+            count += len(t)
             if count >= (_EVENTS_FOR_A_GUESS if block.t[-1] != ahead[0].t[0] else _MOST_EVENTS_FOR_A_GUESS):
                 break
         if not ahead:
@@ -152,7 +153,7 @@ class Recording:
 
     def _outside_sensor(self, block: Block, earlier_events: int) -> tuple[int, str] | None:
         faults = []
-        for axis, values, side, size in zip("xy", block, ("width", "height"), self._sensor, strict=False):
+        for axis, values, side, size in zip("xy", block[:2], ("width", "height"), self._sensor, strict=True):
             index = _first_outside(values, 0, size or MAX_SENSOR_SIDE_PX)
             if index is not None:
                 limit = f"the sensor's 0 to {size - 1}; check sensor_{side}" if size else "any sensor"

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Iterator, Sequence
+from io import TextIOWrapper
 from itertools import islice
 from pathlib import Path
 
@@ -95,7 +96,7 @@ class _Parser:
 
 def _blocks(path: Path, dialect: Dialect, layout: Layout) -> Iterator[Block]:
     parser, size_bytes = _Parser(dialect, layout), path.stat().st_size
-    with path.open(encoding=dialect.encoding, errors="replace") as file:
+    with path.open("rb") as content, TextIOWrapper(content, dialect.encoding, "replace") as file:
         lines_read = sum(1 for _ in islice(iter(file.readline, ""), dialect.skipped_lines))
         line_before = ""
         while lines := file.readlines(_BLOCK_CHARACTERS):
@@ -106,7 +107,7 @@ def _blocks(path: Path, dialect: Dialect, layout: Layout) -> Iterator[Block]:
             except ValueError:
                 columns, fault = parser.carefully(lines, lines_read + 1)
             lines_read += len(lines)
-            yield Block.of(columns, layout, min(file.buffer.tell() / size_bytes, 1))
+            yield Block.of(columns, layout, min(content.tell() / size_bytes, 1))
             if fault:
                 raise InputError(fault)
             if is_cut:

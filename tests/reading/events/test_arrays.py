@@ -80,6 +80,16 @@ def test_chunks_are_taken_only_as_they_are_needed_and_need_a_size():
         next(recording)
 
 
+def test_a_camera_may_fill_one_array_again_and_again():
+    def camera():
+        buffer = np.empty((100, 4))
+        for chunk in np.split(table_of(EVENTS, "xytp", 1e6), 30):
+            buffer[:] = chunk
+            yield buffer
+
+    assert_events(camera(), EVENTS)
+
+
 def test_a_recording_may_be_passed_on_with_a_size(caplog):
     recording = read_events(read_events(EVENTS, sensor_width=300), sensor_height=200)
     assert recording.sensor == (300, 200) and not caplog.text

@@ -90,6 +90,17 @@ def test_a_cut_file_keeps_its_good_events_and_says_so(files, name, tmp_path, cap
     assert "cut" not in caplog.text
 
 
+def test_aedat4_that_is_cut_in_its_index_keeps_all_its_events(files, tmp_path, caplog):
+    assert_events(written(tmp_path / "a", (files / "dv.aedat4").read_bytes()[:-50]), EVENTS)
+    assert caplog.text.count("cut short") == 1
+
+
+def test_events_outside_the_size_in_a_header_are_no_cut(files, tmp_path):
+    content = (files / "stream.es").read_bytes()
+    with pytest.raises(sv.InputError, match="outside the sensor that its header states"):
+        events_of(written(tmp_path / "a", content + struct.pack("<BHH", 0, 240, 0)))
+
+
 @pytest.mark.parametrize("name", ["dsec.h5", "columns.npz"])
 def test_a_cut_container_is_an_error(files, name, tmp_path):
     with pytest.raises(sv.InputError, match="damaged or cut short"):

@@ -24,6 +24,7 @@ R = TypeVar("R", bound="Result")
 Part = TypeVar("Part")
 Equations = Callable[["Array", P], "Model"]  # from a stimulus
 Drawing = Callable[["Figure", "Array | None", R], None]  # from the input image, where it is known, and the result
+QuickDrawing = Callable[["Array", R, str], "Array"]  # from the input, the result and a heading, to H×W×3 bytes
 Overlaying = Callable[["Overlay", R], None]
 EventView = Callable[["EventFrame"], "Array"]  # from each frame of one recording, in order, to the network's image
 
@@ -59,6 +60,10 @@ class Declaration(ABC, Generic[P, R]):
         return None
 
     def figure(self) -> Drawing[R] | None:
+        return None
+
+    def quick_figure(self) -> QuickDrawing[R] | None:
+        """The same figure without Matplotlib, for the commands."""
         return None
 
     def overlay(self) -> Overlaying[R] | None:

@@ -11,6 +11,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
+import imagecodecs
 import numpy as np
 
 from bridge.core.errors import InputError, RunError
@@ -18,6 +19,7 @@ from bridge.core.result import Result, Table
 
 FORMAT_VERSION = 1
 ORIGIN = ("network", "backend", "preset", "steps")
+QUICKLY_DEFLATED_BYTES = range(1 << 14, 1 << 25)  # a larger array would be copied twice over
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -53,6 +55,20 @@ def atomically(path: Path) -> Iterator[BinaryIO]:
             partial.unlink()
 
 
+class _QuickDeflater:
+    """Stands in for zlib's compressor in a zip member. libdeflate takes under half the time, but cannot stream."""
+
+    def __init__(self) -> None:
+        self._parts: list[bytes] = []
+
+    def compress(self, part: bytes) -> bytes:
+        self._parts.append(part)
+        return b""
+
+    def flush(self) -> bytes:
+        return bytes(imagecodecs.deflate_encode(b"".join(self._parts), level=1, raw=True))
+
+
 @contextmanager
 def writing_npz(path: Path) -> Iterator[Callable[[Mapping[str, Any]], None]]:
     """Yields a function that adds arrays. As numpy.savez_compressed, but at the quickest level and bit by bit."""
@@ -61,6 +77,8 @@ def writing_npz(path: Path) -> Iterator[Callable[[Mapping[str, Any]], None]]:
         def add(arrays: Mapping[str, Any]) -> None:
             for name, value in arrays.items():
                 with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
+                    if getattr(value, "nbytes", 0) in QUICKLY_DEFLATED_BYTES:
+                        member._compressor = _QuickDeflater()  # type: ignore[attr-defined]  # zipfile has no option
                     np.save(member, value, allow_pickle=False)
 
         yield add

@@ -10,6 +10,8 @@ from bridge.core.result import Result
 from spikevision import __version__
 from spikevision.batch.job import Job
 from spikevision.batch.naming import content_id, frame_stem, source_id
+from spikevision.figures.png import stamp_of_png
+from spikevision.figures.saving import save_result
 from spikevision.network import Network
 from spikevision.reading.files import check_file
 from spikevision.storage import stamp_of
@@ -20,7 +22,7 @@ class Outputs:
 
     def __init__(self, job: Job, network: Network[Result], source: Path, stem: str, is_recording: bool) -> None:
         self._job, self._source, self._stem = job, source, stem
-        self.wants_figure = job.figure and network.declaration.figure() is not None
+        self.wants_figure = job.figure and bool(network.declaration.quick_figure() or network.declaration.figure())
         for file in (source, *job.companions):
             check_file(file)
         content = content_id([source])
@@ -42,13 +44,9 @@ class Outputs:
         return stamp_of(self.path("npz", frame)) == self.stamp
 
     def has_figure(self, frame: int | None = None) -> bool:
-        from spikevision.figures.canvas import figure_stamp
-
-        return figure_stamp(self.path("png", frame)) == self.stamp["recipe"]
+        return stamp_of_png(self.path("png", frame)) == self.stamp["recipe"]
 
     def save_figure(self, image: Array, result: Result, frame: int | None = None) -> None:
-        from spikevision.figures.canvas import save_result
-
         save_result(image, result, self._source.name, self.path("png", frame), self.stamp["recipe"])
 
     def remove_frames(self, first: int) -> None:

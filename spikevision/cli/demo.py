@@ -15,7 +15,7 @@ def demo(folder: options.Folder = Path("out/demo")) -> None:
     from bridge.core.result import Result
     from bridge.imaging.images import as_image
     from spikevision.crosschecking import crosscheck
-    from spikevision.figures.canvas import save_result
+    from spikevision.figures.saving import save_result
     from spikevision.network import Network
     from spikevision.storage import make_folder, save
 

@@ -17,8 +17,9 @@ from bridge.core.activity import Array, Shape
 from bridge.core.locks import ForkSafeLock
 from bridge.core.result import Result
 from spikevision.catalogue import look_up
+from spikevision.figures.plain import FIGURE_PX, heading
+from spikevision.figures.png import encode_png
 from spikevision.storage import atomically
-from spikevision.text import printable
 
 DPI = 100
 MAX_DRAWN_SIDE = 1200
@@ -65,11 +66,11 @@ class NotebookFigure(Figure):
 
 @default_style()
 def png_bytes(figure: Figure, stamp: str = "") -> bytes:
-    png = io.BytesIO()
+    uncompressed = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # a file name in a script that the font lacks
-        figure.savefig(png, format="png", dpi=DPI, metadata={"Comment": stamp}, pil_kwargs={"compress_level": 1})
-    return png.getvalue()
+        figure.savefig(uncompressed, format="tiff", dpi=DPI)
+    return encode_png(np.asarray(Image.open(uncompressed))[..., :3], stamp)
 
 
 def save_figure(figure: Figure, path: Path, stamp: str = "") -> None:
@@ -77,25 +78,12 @@ def save_figure(figure: Figure, path: Path, stamp: str = "") -> None:
         file.write(png_bytes(figure, stamp))
 
 
-def figure_stamp(path: Path) -> str:
-    try:
-        with Image.open(path) as picture:
-            return str(picture.info.get("Comment", ""))
-    except OSError:
-        return ""
-
-
 @default_style()
 def result_figure(image: Array | None, result: Result, input_name: str) -> Figure:
     declaration = look_up(result.network)
     draw = declaration.required(declaration.figure(), "figure", "a plot")
-    figure = NotebookFigure(figsize=(11, 5.2))
+    figure = NotebookFigure(figsize=(FIGURE_PX[0] / DPI, FIGURE_PX[1] / DPI))
     figure.subplots_adjust(left=0.02, right=0.93, top=0.86, bottom=0.1, wspace=0.15)
-    title = f"{result.network} ({result.preset} preset, {result.backend} backend)"
-    figure.suptitle(f"{printable(input_name)}: {title}" if input_name else title, parse_math=False)
+    figure.suptitle(heading(result, input_name), parse_math=False)
     draw(figure, image, result)
     return figure
-
-
-def save_result(image: Array, result: Result, input_name: str, path: Path, stamp: str = "") -> None:
-    save_figure(result_figure(image, result, input_name), path, stamp)

@@ -1,12 +1,12 @@
 """Draw a result over its frame, fast enough for every frame of a film. No Matplotlib figure is made."""
 
 from collections.abc import Iterable
-from functools import cache
 
 import numpy as np
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw
 
 from bridge.core.activity import Array
+from spikevision.figures.plain import font, octets
 from spikevision.text import printable
 
 Colour = tuple[int, int, int]
@@ -19,15 +19,6 @@ MARK_RADIUS_PX = 5
 TRACE_SHARE = 0.25  # of the height
 
 
-@cache
-def _font() -> ImageFont.FreeTypeFont | ImageFont.ImageFont:
-    return ImageFont.load_default(CAPTION_PX - 7)
-
-
-def _octets(image: Array) -> Array:
-    return image * np.uint8(SPIKE_GREY) if image.dtype == bool else (image * 255 + 0.5).astype(np.uint8)
-
-
 class Overlay:
     """A frame to draw on. Every method takes the frame's own rows and columns, however it is enlarged."""
 
@@ -36,7 +27,7 @@ class Overlay:
         longer = max(height, width)
         self._zoom = -(-SMALLEST_SIDE_PX // longer) if longer <= LARGEST_SIDE_PX else LARGEST_SIDE_PX / longer
         self._size = max(1, round(width * self._zoom)), max(1, round(height * self._zoom))
-        self._picture = self._fitted(_octets(image)).convert("RGB")
+        self._picture = self._fitted(octets(image, SPIKE_GREY)).convert("RGB")
         self._pen = ImageDraw.Draw(self._picture)
 
     def _fitted(self, pixels: Array) -> Image.Image:
@@ -83,5 +74,5 @@ class Overlay:
         width, height = self._size
         sheet = Image.new("RGB", (width, height + CAPTION_PX), (32, 32, 32))
         sheet.paste(self._picture)
-        ImageDraw.Draw(sheet).text((4, height + 2), printable(caption), "white", _font())
+        ImageDraw.Draw(sheet).text((4, height + 2), printable(caption), "white", font(CAPTION_PX - 8))
         return sheet

@@ -64,12 +64,12 @@ class ShapeParameters(Parameters):
     max_turn_deg: float = parameter(180.0, "How far a shape may be turned, either way", "degrees", (0, 180))
 
     denoise_px: float = parameter(1.0, "Blur before the object is looked for", "px", (0, 10))
-    object_level: float = parameter(0.12, "Share of the strongest contrast that counts as object", within=(0.01, 0.9))
+    object_level: float = parameter(0.1, "Share of the strongest contrast that counts as object", within=(0.01, 0.9))
     part_share: float = parameter(0.22, "A part smaller than this share of the largest is clutter", within=(0, 1))
     object_radius: float = parameter(0.47, "Radius of gyration after zoom, in disc radii", within=(0.1, 1))
-    stretch: float = parameter(0.4, "How far a long object is made round: 0 not at all, 1 wholly", within=(0, 1))
-    sigma_px: float = parameter(0.9, "Blur before the gradient, on the disc of 96 px", "px", (0, 10))
-    threshold: float = parameter(0.02, "Gradient that fires a sensor, in object contrasts", "per px", (0.001, 1))
+    stretch: float = parameter(0.45, "How far a long object is made round: 0 not at all, 1 wholly", within=(0, 1))
+    sigma_px: float = parameter(0.7, "Blur before the gradient, on the disc of 96 px", "px", (0, 10))
+    threshold: float = parameter(0.015, "Gradient that fires a sensor, in object contrasts", "per px", (0.001, 1))
 
     discs: int = parameter(12, "Discs, one for each direction of an edge", within=(2, 24))
     sectors: int = parameter(32, "Sectors of a disc, and so the turns that are tried", within=(4, 64))

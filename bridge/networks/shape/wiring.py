@@ -8,10 +8,10 @@ import numpy as np
 from bridge.core.activity import Array
 from bridge.networks.shape.parameters import ShapeParameters
 
-SECTOR_SIGMA = 0.6  # in sectors
+SECTOR_SIGMA = 0.7  # in sectors
 BIN_SIGMA = 0.45  # in bins
 POOL_WEIGHT = 40  # what a sector's weights add up to before rounding, and likewise a bin's
-SATURATING_SHARE = 0.5  # of a bin's relays
+SATURATING_SHARE = 0.65  # of a bin's relays
 COMPRESSION = 0.35  # the levels that fire grow as this power of the share, so a short edge counts nearly as a long one
 RIM_GAIN = 8
 

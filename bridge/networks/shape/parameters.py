@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from bridge.networks.shape.examples import Examples
 
 BUILT_IN = "built-in"
-MOST_FEATURES = 16_384  # more would overflow a memory neuron's 24 bits
+MOST_FEATURES = 8192  # more would overflow a memory neuron's 24 bits
 # These may change from query to query. The rest make the patterns, so a memory fixes them.
 MATCHING_PARAMETERS = ("memory", "mirror", "max_turn_deg", "min_score", "seed")
 

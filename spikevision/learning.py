@@ -92,15 +92,15 @@ def learn_lessons(
         changes = {name: value for name, value in options.items() if name in ShapeParameters.specs()}
         ShapeParameters.from_preset(options.get("preset"), memory=known, **changes)
         options = {**known.parameters, **options, "preset": known.preset}
-    shown = []
+    shown: list[tuple[str, Array, Array] | None] = []
     with Network[ShapeResult]("shape", **options) as network:
         for lesson in lessons:
-            shown += filter(None, [_shown(network, lesson)])
+            shown.append(_shown(network, lesson))
             advance()
-    if not shown:
+    if not any(shown):
         raise InputError("the gallery is empty: it has no image with a shape in it")
     assert isinstance(network.params, ShapeParameters)
-    learnt = Examples.learnt(shown, network.preset, network.params)
+    learnt = Examples.learnt(list(filter(None, shown)), network.preset, network.params)
     return learnt.after(known) if known else learnt
 
 

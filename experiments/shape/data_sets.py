@@ -60,7 +60,7 @@ def _slope(random: np.random.Generator) -> Array:
 
 def _turned(picture: Array, random: np.random.Generator) -> Array:
     matrix = cv2.getRotationMatrix2D((SIDE_PX / 2, SIDE_PX / 2), random.uniform(0, 360), random.uniform(0.6, 1))
-    return cv2.warpAffine(picture, matrix, (SIDE_PX, SIDE_PX))
+    return np.asarray(cv2.warpAffine(picture, matrix, (SIDE_PX, SIDE_PX)))
 
 
 def _among_dots(picture: Array, random: np.random.Generator) -> Array:

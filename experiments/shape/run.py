@@ -167,7 +167,7 @@ def _on_generated_shapes(findings: Findings) -> None:
 def run(findings: Findings) -> None:
     _on_generated_shapes(findings)
     mpeg7, coil = (
-        folder and data_sets.load(folder, most_classes=findings.size(1000, 4))
+        data_sets.load(folder, most_classes=findings.size(1000, 4)) if folder else None
         for folder in map(findings.data_set, ("MPEG7", "COIL20"))
     )
     if mpeg7:

@@ -6,7 +6,8 @@ from typing import Annotated
 from typer import Argument, Option
 
 from spikevision.cli import options
-from spikevision.cli.output import progress, report
+from spikevision.cli.output import report
+from spikevision.cli.progress import progress
 from spikevision.text import printable
 
 

@@ -10,7 +10,8 @@ from bridge.core.errors import InputError, one_line
 from bridge.core.match import Match, MemoryMatch
 from bridge.core.notes import collecting
 from spikevision.cli import options
-from spikevision.cli.output import describe_failure, progress, report, say
+from spikevision.cli.output import describe_failure, report, say
+from spikevision.cli.progress import progress
 from spikevision.text import printable
 
 

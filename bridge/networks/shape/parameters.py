@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar
 
 from bridge.core.errors import ParameterError
+from bridge.core.notes import tell
 from bridge.core.parameters import Parameters, Presets, Spec, Unused, Value, parameter, shown
 
 if TYPE_CHECKING:
@@ -85,7 +86,7 @@ class ShapeParameters(Parameters):
         if isinstance(memory, HeldMemory):
             learnt = memory.examples
             if cls.preset_named(preset) not in (cls.preset_named(None), learnt.preset):
-                raise ParameterError(f"the memory was learnt with the preset {learnt.preset}, not {preset}")
+                tell(f"the preset {preset} has no effect, because the memory was learnt with {learnt.preset}")
             changes = {**learnt.parameters, **changes, "memory": memory}
         return super().from_preset(preset, **changes)
 

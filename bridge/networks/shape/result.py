@@ -14,7 +14,6 @@ from bridge.core.result import Result, Table
 
 NO_WINNER = -1
 LABELS_SHOWN = 4
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def best_of_each_label(labels: Sequence[str], scores: Array, winner: int, most: int) -> list[int]:
@@ -27,12 +26,6 @@ def best_of_each_label(labels: Sequence[str], scores: Array, winner: int, most: 
             break
         best.setdefault(labels[example], int(example))
     return list(best.values())
-
-
-def _as_cell(label: str) -> str:
-    """Text that a spreadsheet will not run, and that UTF-8 can hold even if it came from an undecodable file name."""
-    text = label.encode(errors="backslashreplace").decode().replace("\0", r"\x00")
-    return f"'{text}" if text.startswith(FORMULA_STARTS) else text
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -83,7 +76,7 @@ class ShapeResult(Result):
         """Each label's best example, the best first."""
         rows = np.array(best_of_each_label(self.labels, self.scores, self.winner, len(self.labels)), np.int64)
         return {
-            "label": np.array([_as_cell(self.labels[row]) for row in rows], object),
+            "label": np.array([self.labels[row].replace("\0", r"\x00") for row in rows], object),  # CSV has no NUL
             "score": self.scores[rows].round(4),
             "angle_deg": self.angles_deg[rows].round(1),
             "mirrored": self.mirrored[rows],

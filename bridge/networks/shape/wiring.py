@@ -75,4 +75,4 @@ def line_sources(params: ShapeParameters) -> Array:
     plain = neurons[..., places % params.sectors]
     mirrored = neurons[-np.arange(params.discs)][..., -places % params.sectors]
     rows = np.stack([plain, mirrored] if params.mirror else [plain], axis=2)
-    return rows.reshape(-1, *rows.shape[2:])
+    return np.asarray(rows.reshape(-1, *rows.shape[2:]))

@@ -23,9 +23,11 @@ def test_every_parameter_changes_the_match(memory, name):
     assert without_runtime(picture, **change).match != without_runtime(picture).match
 
 
-def test_what_cannot_work_is_told(caplog):
+def test_what_cannot_work_is_told(caplog, memory):
     sv.Network("shape", preset="events").close()
     assert not caplog.text
+    assert sv.Network("shape", preset="events", memory=memory).params == sv.Network("shape", memory=memory).params
+    assert "the preset events has no effect" in caplog.text
     sv.Network("shape", seed=1, threshold=0.9).close()
     assert "seed has no effect" in caplog.text and "nothing can win" in caplog.text
     assert without_runtime(drawn("star"), threshold=0.9).winner == -1 and "no edge reaches" in caplog.text
@@ -53,7 +55,7 @@ def test_a_memory_fixes_how_patterns_are_made_but_not_how_they_are_matched():
 
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [({"similarity": "spearman"}, "for folders"), ({"preset": "events"}, "preset objects"), ({"memory": "a"}, "too")],
+    [({"similarity": "spearman"}, "for folders"), ({"memory": "a"}, "too")],
 )
 def test_what_does_not_suit_a_memory_is_refused(memory, options, cause):
     with pytest.raises(sv.ParameterError, match=cause):

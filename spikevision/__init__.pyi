@@ -695,17 +695,17 @@ def match_shape(
             How far a shape may be turned, either way.
         denoise_px=1 px  [0 to 10 px]
             Blur before the object is looked for.
-        object_level=0.12  [0.01 to 0.9]
+        object_level=0.1  [0.01 to 0.9]
             Share of the strongest contrast that counts as object.
         part_share=0.22  [0 to 1]
             A part smaller than this share of the largest is clutter.
         object_radius=0.47  [0.1 to 1]
             Radius of gyration after zoom, in disc radii.
-        stretch=0.4  [0 to 1]
+        stretch=0.45  [0 to 1]
             How far a long object is made round: 0 not at all, 1 wholly.
-        sigma_px=0.9 px  [0 to 10 px]
+        sigma_px=0.7 px  [0 to 10 px]
             Blur before the gradient, on the disc of 96 px.
-        threshold=0.02 per px  [0.001 to 1 per px]
+        threshold=0.015 per px  [0.001 to 1 per px]
             Gradient that fires a sensor, in object contrasts.
         discs=12  [2 to 24]
             Discs, one for each direction of an edge.

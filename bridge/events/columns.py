@@ -209,6 +209,6 @@ def named_events(table: Array) -> Array:
         raise InputError("some events have a NaN or infinite time")
     unit, guessed_unit = guess_unit(times)
     tell(f"the {len(table)}×4 array is read as events: {guessed_order}")
-    tell(f"the events: {guessed_unit}")
+    tell(guessed_unit)
     fields = np.dtype([("x", table.dtype), ("y", table.dtype), ("t", np.int64), ("p", bool)])
     return np.asarray(np.rec.fromarrays([x, y, to_microseconds(times, unit), polarities > 0], fields))

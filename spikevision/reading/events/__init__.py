@@ -62,7 +62,7 @@ def read_events(
         source.set_sensor(given)
         return source
     if not isinstance(source, str | PathLike):
-        return Recording(open_arrays(source, "the events", names), "the events", False, given, unit)
+        return Recording(open_arrays(source, names), "the events", False, given, unit)
     path = Path(source)
     check_file(path, "a recording")
     with naming_faults(path.name, is_file=True):

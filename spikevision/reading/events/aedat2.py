@@ -77,7 +77,7 @@ def open_aedat2(path: Path) -> Source:
     chip, start = _header(path)
     if chip is None:
         chip = _likely_chip(path, start)
-        tell(f"{path.name} names no chip, so its sensor is taken to be a {chip}; a line '# AEChip: NAME' sets it")
+        tell(f"the file names no chip, so its sensor is taken to be a {chip}; a line '# AEChip: NAME' sets it")
     if davis := re.search(rf"davis\D*({'|'.join(_DAVIS_SENSORS)})", chip, re.IGNORECASE):
         decode, sensor = _davis_block, _DAVIS_SENSORS[davis[1]]
     elif re.fullmatch(r"(dvs|tmpdiff)128", chip, re.IGNORECASE):
@@ -88,7 +88,7 @@ def open_aedat2(path: Path) -> Source:
     def blocks() -> Iterator[Block]:
         with path.open("rb") as file:
             file.seek(start)
-            for words, progress in records(file, _RECORD, path.stat().st_size - start, path.name):
+            for words, progress in records(file, _RECORD, path.stat().st_size - start):
                 yield decode(words, sensor, progress)
 
     return Source(blocks, sensor, "us")

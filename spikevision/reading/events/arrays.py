@@ -22,9 +22,7 @@ class Table:
     time_unit: str | None
 
 
-def understand(
-    name: str, own_names: Sequence[str], sample: Mapping[int, Array], given: Sequence[str], count: int
-) -> Table:
+def understand(own_names: Sequence[str], sample: Mapping[int, Array], given: Sequence[str], count: int) -> Table:
     """A table of `count` columns, of which `sample` has those that hold numbers. Names that a user has `given` win."""
     if given and len(given) != count:
         raise InputError(f"columns names {len(given)} columns, but there are {count}; _ skips one")
@@ -34,7 +32,7 @@ def understand(
         if index not in sample:
             raise InputError(f"column {index + 1} should hold {role}, but it does not hold numbers")
     if announcement:
-        tell(f"{name}: {announcement}")
+        tell(announcement)
     time_names = [each[layout["t"]] for each in (given, own_names) if each]
     return Table(layout, next(filter(None, map(unit_in, time_names)), None))
 
@@ -51,11 +49,11 @@ def columns_of(table: Array) -> list[Array]:
     return [table[name] for name in table.dtype.names] if table.dtype.names else list(table.T)
 
 
-def understand_array(name: str, table: Array, given: Sequence[str]) -> Table:
+def understand_array(table: Array, given: Sequence[str]) -> Table:
     own_names = table.dtype.names or ()
     columns = dict(enumerate(columns_of(table[:BLOCK_EVENTS]))) if own_names else sample_of(table)
     sample = {index: values for index, values in columns.items() if values.dtype.kind in "buif" and values.ndim == 1}
-    return understand(name, own_names, sample, given, len(columns))
+    return understand(own_names, sample, given, len(columns))
 
 
 def as_table(chunk: Any) -> Array:
@@ -92,14 +90,14 @@ def _is_one_table(events: Any) -> bool:
     return hasattr(events, "__array__") or isinstance(events, Mapping) or not isinstance(events, Iterable)
 
 
-def open_arrays(events: Any, name: str, given: Sequence[str]) -> Source:
+def open_arrays(events: Any, given: Sequence[str]) -> Source:
     chunks = [as_table(events)] if _is_one_table(events) else events
     can_repeat = isinstance(chunks, Sequence)
     tables = filter(len, map(as_table, chunks))
     first = next(tables, None)
     if first is None:
         return Source(lambda: iter(()))
-    table, form = understand_array(name, first, given), _form_of(first)
+    table, form = understand_array(first, given), _form_of(first)
     total = sum(map(len, chunks)) if can_repeat else None
     only_pass = chain([first], tables)
 

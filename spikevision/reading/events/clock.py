@@ -11,9 +11,8 @@ _LONGEST_PAUSE_US = 10_000_000  # between the events on either side of a wrap
 
 
 class Clock:
-    def __init__(self, name: str) -> None:
+    def __init__(self) -> None:
         self.latest_us: int | None = None  # of the times given out
-        self._name = name
         self._last_stored_us = 0
         self._wrapped_us = 0
         self._told_of_jitter = False
@@ -55,7 +54,7 @@ class Clock:
         if not self._told_of_jitter and (held_us != times_us)[:count].any():
             self._told_of_jitter = True
             tell(
-                f"{self._name}: time runs backwards in places, by at most {JITTER_US // 1000} ms; "
+                f"time runs backwards in places, by at most {JITTER_US // 1000} ms; "
                 "those events take the latest time before them"
             )
         return np.asarray(held_us[:count])

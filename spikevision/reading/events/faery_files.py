@@ -53,7 +53,7 @@ def _panics_as_errors() -> Iterator[None]:
         raise RuntimeError(str(error)) from None
 
 
-def until_damage(packets: Iterable[Any], name: str) -> Iterator[Any]:
+def until_damage(packets: Iterable[Any]) -> Iterator[Any]:
     """faery raises where a file is cut or damaged. The packets before that are good."""
     count = 0
     try:
@@ -66,7 +66,7 @@ def until_damage(packets: Iterable[Any], name: str) -> Iterator[Any]:
             raise InputError(f"an event lies outside the sensor that its header states: {error}") from None
         if not count:
             raise
-        tell_cut(name, f"or damaged ({error})")
+        tell_cut(f"or damaged ({error})")
 
 
 def _index_position(path: Path) -> int:
@@ -121,17 +121,17 @@ def open_aedat4(path: Path) -> Source:
             raise
         copy = _without_index(path, index_position)
         streams = _streams(faery, Path(copy.name))
-        tell_cut(path.name, "or damaged in the index at its end")
+        tell_cut("or damaged in the index at its end")
     if not streams:
         raise InputError("it has no stream of events, only frames or other data")
     if len(streams) > 1:
-        tell(f"{path.name} holds {len(streams)} streams of events; only the first is read")
+        tell(f"the file holds {len(streams)} streams of events; only the first is read")
     track_id, sensor, total = streams[0]
 
     def blocks() -> Iterator[Block]:
         count = 0
         with faery.aedat.Decoder(copy.name if copy else path) as decoder:
-            packets = (packet for track, packet in until_damage(decoder, path.name) if track.id == track_id)
+            packets = (packet for track, packet in until_damage(decoder) if track.id == track_id)
             for packet in _gathered(packets):
                 count += len(packet)
                 yield packet_block(packet, min(count / total, 1) if total else None)
@@ -159,7 +159,7 @@ def open_es(path: Path) -> Source:
         most_events = (path.stat().st_size - _ES_HEADER_BYTES) / _ES_EVENT_BYTES
         count, last_packet = 0, None
         with faery.es.Decoder(path, 0) as decoder:
-            for packet in filter(len, until_damage(decoder, path.name)):
+            for packet in filter(len, until_damage(decoder)):
                 count, last_packet = count + len(packet), packet
                 if kind == "atis":
                     packet = packet[~packet["exposure"]]
@@ -167,6 +167,6 @@ def open_es(path: Path) -> Source:
                 polarity = packet["polarity" if kind == "atis" else "on"]
                 yield Block(packet["x"].copy(), rows, packet["t"].copy(), polarity, count / most_events)
         if last_packet is not None and not _ends_with(path, last_packet):
-            tell_cut(path.name)
+            tell_cut()
 
     return Source(blocks, sensor, "us")

@@ -122,7 +122,7 @@ def open_hdf5(path: Path, given: Sequence[str]) -> Source:
         if not stream:
             raise InputError("it has no data sets named x, y and t in one group, and no table of events")
         if others:
-            tell(f"{path.name} holds {len(others) + 1} streams of events; only that with {stream[0].name} is read")
+            tell(f"the file holds {len(others) + 1} streams of events; only that with {stream[0].name} is read")
         names = [data_set.name for data_set in stream]
         if len(set(map(len, stream))) > 1:
             lengths = ", ".join(f"{data_set.name} has {len(data_set):,}" for data_set in stream)
@@ -130,11 +130,11 @@ def open_hdf5(path: Path, given: Sequence[str]) -> Source:
         for data_set in stream:
             _load_filters(data_set)
         if len(stream) == 1:
-            table = understand_array(path.name, _sample(stream[0]), given)
+            table = understand_array(_sample(stream[0]), given)
             time_data_set, has_names = stream[0], bool(stream[0].dtype.names)
         else:
             numeric = {index: np.empty(0) for index, each in enumerate(stream) if each.dtype.kind in "buif"}
-            table = understand(path.name, [name.rpartition("/")[2] for name in names], numeric, (), len(names))
+            table = understand([name.rpartition("/")[2] for name in names], numeric, (), len(names))
             time_data_set, has_names = stream[table.layout["t"]], True
         described = _described(time_data_set)
     return Source(

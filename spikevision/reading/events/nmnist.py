@@ -35,7 +35,7 @@ def open_nmnist(path: Path) -> Source:
     def blocks() -> Iterator[Block]:
         overflows = 0
         with path.open("rb") as file:
-            for words, progress in records(file, _RECORD, path.stat().st_size, path.name):
+            for words, progress in records(file, _RECORD, path.stat().st_size):
                 x, y, times_us = words["x"].copy(), words["y"].copy(), _times(words) + overflows * _OVERFLOW_US
                 kept: Array | slice = slice(None)
                 if (is_overflow := y == _OVERFLOW_ROW).any():

@@ -35,7 +35,6 @@ _SAMPLED_BLOCKS = 16
 class _Stored:
     """An array that is read from its file a block at a time. A memory map would count as memory once it was read."""
 
-    name: str
     open: Callable[[], AbstractContextManager[IO[bytes]]]
     shape: tuple[int, ...]
     is_by_column: bool
@@ -43,19 +42,19 @@ class _Stored:
     start: int
 
     @classmethod
-    def of(cls, name: str, open_file: Callable[[], AbstractContextManager[IO[bytes]]]) -> "_Stored":
+    def of(cls, open_file: Callable[[], AbstractContextManager[IO[bytes]]]) -> "_Stored":
         npy: Any = np.lib.format
         with open_file() as file:
             read_header = npy.read_array_header_1_0 if npy.read_magic(file) == (1, 0) else npy.read_array_header_2_0
             shape, is_by_column, dtype = read_header(file)
             if dtype.hasobject:
                 raise InputError("it holds Python objects, not numbers")
-            return cls(name, open_file, shape, is_by_column, dtype, file.tell())
+            return cls(open_file, shape, is_by_column, dtype, file.tell())
 
     def _records(self, dtype: np.dtype[Any], count: int, skipped: int = 0) -> Iterator[tuple[Array, float]]:
         with self.open() as file:
             file.seek(self.start + skipped * dtype.itemsize)
-            yield from records(file, dtype, count * dtype.itemsize, self.name)
+            yield from records(file, dtype, count * dtype.itemsize)
 
     def rows(self) -> Iterator[tuple[Array, float]]:
         if self.dtype.names or len(self.shape) != 2 or self.shape[1] == 1:
@@ -88,7 +87,7 @@ def _table_source(stored: _Stored, given: Sequence[str], sizes: dict[str, Any]) 
         return Source(lambda: iter(()))
     with collecting():  # a cut is told of when it is read in earnest
         sample = stored.sample()
-    table = understand_array(stored.name, sample, given)
+    table = understand_array(sample, given)
     return Source(
         lambda: (Block.of(columns_of(rows), table.layout, progress) for rows, progress in stored.rows()),
         sensor_in(sizes),
@@ -98,7 +97,7 @@ def _table_source(stored: _Stored, given: Sequence[str], sizes: dict[str, Any]) 
 
 
 def _npy(path: Path) -> _Stored:
-    return _Stored.of(path.name, lambda: path.open("rb"))
+    return _Stored.of(lambda: path.open("rb"))
 
 
 def npy_holds_events(path: Path) -> bool:
@@ -116,7 +115,7 @@ def _open_member(path: Path, member: str) -> Iterator[IO[bytes]]:
 
 
 def _member(path: Path, key: str) -> _Stored:
-    return _Stored.of(path.name, partial(_open_member, path, f"{key}.npy"))
+    return _Stored.of(partial(_open_member, path, f"{key}.npy"))
 
 
 def _keys(path: Path) -> list[str]:
@@ -153,7 +152,7 @@ def open_npz(path: Path, given: Sequence[str]) -> Source:
         shapes = ", ".join(f"{name} {column.shape}" for name, column in zip(names, columns, strict=True))
         raise InputError(f"its arrays must be lists of one length, but they are {shapes}")
     numeric = {index: np.empty(0) for index, column in enumerate(columns) if column.dtype.kind in "buif"}
-    table = understand(path.name, names, numeric, (), len(names))
+    table = understand(names, numeric, (), len(names))
 
     def blocks() -> Iterator[Block]:
         for parts in zip(*(column.rows() for column in columns), strict=True):

@@ -54,7 +54,7 @@ def _encoding(path: Path, header: str, body: bytes) -> str:
         return encoding
     word_types = np.frombuffer(body, "<u4", len(body) // 4) >> 28
     encoding = "evt2" if np.isin(word_types, _EVT2_WORD_TYPES).all() else "evt3"
-    tell(f"{path.name} names no encoding, so it is read as {encoding.upper()}; a line such as '% evt 3.0' sets it")
+    tell(f"the file names no encoding, so it is read as {encoding.upper()}; a line such as '% evt 3.0' sets it")
     return encoding
 
 
@@ -67,13 +67,13 @@ def open_raw(path: Path) -> Source:
         words, rest_bytes = divmod(path.stat().st_size - len(header), _WORD_BYTES[encoding])
         count = 0
         with faery.evt.Decoder(path, _LARGEST_RAW_SENSOR, encoding) as decoder:
-            for packet in until_damage(decoder, path.name):
+            for packet in until_damage(decoder):
                 if "events" in packet:
                     count += len(packet["events"])
                     # Nearly every word of EVT2 is one event. The other encodings pack any number into one.
                     yield packet_block(packet["events"], count / words if encoding == "evt2" else None)
         if rest_bytes:
-            tell_cut(path.name)
+            tell_cut()
 
     return Source(blocks, sensor_in_text(header), "us")
 
@@ -87,7 +87,7 @@ def open_dat(path: Path) -> Source:
     def blocks() -> Iterator[Block]:
         with path.open("rb") as file:
             file.seek(start)
-            for words, progress in records(file, _DAT_RECORD, path.stat().st_size - start, path.name):
+            for words, progress in records(file, _DAT_RECORD, path.stat().st_size - start):
                 addresses = words["address"].copy()
                 x, y = addresses & 2**x_bits - 1, addresses >> x_bits & 2**y_bits - 1
                 yield Block(x, y, words["t"].copy(), addresses >> (x_bits + y_bits) & 0xF != 0, progress)

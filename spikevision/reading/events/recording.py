@@ -77,7 +77,7 @@ class Recording:
         if not all(self._sensor):
             self.set_sensor(self._guessed_sensor())
             tell(
-                f"{self.name}: the sensor is taken to be {self._sensor.width} wide and {self._sensor.height} high; "
+                f"the sensor is taken to be {self._sensor.width} wide and {self._sensor.height} high; "
                 "sensor_width and sensor_height set it"
             )
         return self._sensor
@@ -113,11 +113,11 @@ class Recording:
     def _tell_once(self, message: str) -> None:
         if message not in self._told:
             self._told.add(message)
-            tell(f"{self.name}: {message}")
+            tell(message)
 
     def _read(self) -> Generator[Array, None, None]:
         with naming_faults(self.name, self._is_file):
-            clock = Clock(self.name)
+            clock = Clock()
             unit, blocks = self._with_unit(self._filled_blocks())
             for block in blocks:
                 chunk, fault = self._cleaned(block, unit, clock)

@@ -52,11 +52,11 @@ def library(name: str, needed_for: str) -> Any:
         ) from None
 
 
-def tell_cut(name: str, where: str = "in the middle of an event") -> None:
-    tell(f"{name} is cut short {where}; the events before that are kept")
+def tell_cut(where: str = "in the middle of an event") -> None:
+    tell(f"the file is cut short {where}; the events before that are kept")
 
 
-def records(file: IO[bytes], dtype: np.dtype[Any], size_bytes: int, name: str) -> Iterator[tuple[Array, float]]:
+def records(file: IO[bytes], dtype: np.dtype[Any], size_bytes: int) -> Iterator[tuple[Array, float]]:
     """The records in a file's next `size_bytes`, a block at a time, each with the share that has been read."""
     done_bytes = 0
     while done_bytes < size_bytes:
@@ -66,5 +66,5 @@ def records(file: IO[bytes], dtype: np.dtype[Any], size_bytes: int, name: str) -
         count, rest = divmod(len(content), dtype.itemsize)
         yield np.frombuffer(content, dtype, count), done_bytes / size_bytes
         if rest or len(content) < wanted_bytes:
-            tell_cut(name)
+            tell_cut()
             return

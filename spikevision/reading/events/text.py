@@ -111,7 +111,7 @@ def _blocks(path: Path, dialect: Dialect, layout: Layout) -> Iterator[Block]:
             if fault:
                 raise InputError(fault)
             if is_cut:
-                tell_cut(path.name, f"in line {lines_read + 1:,}")
+                tell_cut(f"in line {lines_read + 1:,}")
 
 
 def open_text(path: Path, given: Sequence[str]) -> Source:
@@ -126,7 +126,7 @@ def open_text(path: Path, given: Sequence[str]) -> Source:
             "write numbers without commas" if dialect.separator == "," and len(names) < dialect.width else COLUMNS_HINT
         )
         raise InputError(f"its header names {len(names)} columns, but its rows have {dialect.width} values; {hint}")
-    table = understand(path.name, names if len(names) == dialect.width else (), dialect.sample, given, dialect.width)
+    table = understand(names if len(names) == dialect.width else (), dialect.sample, given, dialect.width)
     _refuse_thousands(dialect, table)
     return Source(lambda: _blocks(path, dialect, table.layout), dialect.sensor, table.time_unit)
 

@@ -84,7 +84,7 @@ def test_a_cut_file_keeps_its_good_events_and_says_so(files, name, tmp_path, cap
     for size in sizes:
         kept = events_of(written(tmp_path / name, whole[:size]))
         assert len(kept) > len(EVENTS) // 2 and kept.tolist() == EVENTS[: len(kept)].tolist()
-    assert f"{name} is cut short" in caplog.text
+    assert "the file is cut short" in caplog.text
     caplog.clear()
     events_of(files / name)
     assert "cut" not in caplog.text

@@ -1,0 +1,1 @@
+"""Things counted and outlined, by centre-surround cells and waves."""

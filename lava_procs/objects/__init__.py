@@ -1,0 +1,1 @@
+"""The network that finds objects, as a Lava Process."""

@@ -18,8 +18,8 @@ SURROUND_SIGMA_PER_SIZE = 1.75
 SURROUND_REACH_SIGMAS = 3
 BLOCKS_PER_SIZE = 4
 SMALLEST_BLOCK_PX = 4
-REFITS = 4
-STIFFNESS_PER_SIZE = 1 / 8  # over a picture much narrower than this, the surround stays level
+FITS = 5
+STIFFNESS_PER_SIZE = 1 / 16  # over a picture much narrower than this, the surround stays level
 
 
 class _Axis(NamedTuple):
@@ -73,9 +73,10 @@ def surround(brightness: Array, size_px: float) -> Array:
     """The background under light objects: a smooth surface, fitted again and again to whatever lies below it."""
     down, across = (_axis(length, size_px) for length in brightness.shape)
     blocks = down.to_blocks @ brightness @ across.to_blocks.T
-    surface = down.fit @ blocks @ across.fit.T
-    for _ in range(REFITS):
-        surface = down.fit @ np.minimum(blocks, surface) @ across.fit.T
+    surface, darkest = blocks, blocks.min()
+    for _ in range(FITS):
+        # Beside a large object the fitted lines tilt, and would dip below any background at the frame's edge.
+        surface = np.maximum(down.fit @ np.minimum(blocks, surface) @ across.fit.T, darkest)
     return np.asarray(down.to_pixels @ (surface @ across.to_pixels.T))
 
 

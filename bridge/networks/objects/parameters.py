@@ -19,9 +19,9 @@ class ObjectParameters(Parameters):
         "light", "Whether objects are lighter or darker than their background", choices=("light", "dark")
     )
     size_px: float = parameter(
-        30.0, "Width of a typical object; those under a quarter of it are specks", "px", (4, 300)
+        30.0, "Width of a typical object; those under a quarter of it are specks", "px", (4, 500)
     )
-    threshold: float = parameter(2.0, "Contrast that an object needs beyond the noise", "of 255", (0, 255))
+    threshold: float = parameter(2.0, "Contrast that an object needs beyond the noise", "grey levels", (0, 255))
     peak_share: float = parameter(
         0.11,
         "Share of the picture's highest contrast that inhibits every pixel; raise it to drop faint objects",

@@ -42,6 +42,7 @@ SMOOTHING_SUM = int(SMOOTHING_TAPS.sum()) ** 2
 SMOOTHING_SPACING_PER_SIZE = 1 / 30
 MOST_LEVELS = 64
 LEAST_DEPTH_PER_LEVEL = 2
+MOST_DEPTH_PER_LEVEL = 10  # with much more, the pulse that clears the sheet would overflow a current
 DEPTH_PER_LEVEL_PER_SIZE = 1 / 15
 LEAD_LAG = 9 / 8  # a summit leads only if no wave reaches it before the flood has sunk by a ninth
 
@@ -169,9 +170,8 @@ class Wiring:
 
     @property
     def _gate_unit(self) -> int:
-        return storable(
-            SMOOTHING_SUM * max(LEAST_DEPTH_PER_LEVEL, round(DEPTH_PER_LEVEL_PER_SIZE * self.params.size_px, 2))
-        )
+        depth_per_level = min(DEPTH_PER_LEVEL_PER_SIZE * self.params.size_px, MOST_DEPTH_PER_LEVEL)
+        return storable(round(SMOOTHING_SUM * max(depth_per_level, LEAST_DEPTH_PER_LEVEL)))
 
     @property
     def _lead_unit(self) -> int:

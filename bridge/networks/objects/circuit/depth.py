@@ -86,7 +86,7 @@ def depth_wave(wiring: Wiring, outlines: Outlines) -> Part:
 
 
 def onto_sheet(wiring: Wiring, outlines: Outlines) -> Part:
-    """Gates outside the objects never open, and specks never lead. With `split`, depth takes back the start's inhibition."""
+    """Gates outside objects never open, and specks never lead. Depth takes back the inhibition from the start."""
     pixels, spacing = wiring.pixels, wiring.smoothing_spacing
     connections: list[Connection] = [
         one_to_all("start", "gates", pixels, -wiring.veto),

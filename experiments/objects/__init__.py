@@ -1,0 +1,1 @@
+"""Counting things: nuclei, coins, and noise."""

@@ -1,0 +1,93 @@
+"""`objects` on nuclei beside the classical recipes, and on coins, a cell and noise."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
+
+import numpy as np
+from skimage import data, transform
+
+import spikevision as sv
+from bridge.core.activity import Array
+from bridge.core.notes import collecting
+from experiments.findings import Findings
+from experiments.objects import speed
+from experiments.objects.baselines import BASELINES, Recipe, tuned
+from experiments.objects.nuclei import Picture, Scores, pooled, tally, tuning_and_held_out
+
+Labeller = Callable[[Array, str], Array]  # from an image, and whether its objects are light or dark
+COINS = 24
+
+
+def _score(label: Labeller, pictures: Sequence[Picture]) -> Scores:
+    return pooled(tally(label(image, objects), truth) for image, objects, truth in pictures)
+
+
+def _nuclei(findings: Findings) -> None:
+    if not (folder := findings.data_set("DSB2018")):
+        return
+    tuning, held_out = tuning_and_held_out(folder, most=findings.size(100, 4))
+    ramped, rows = [picture.under_ramp() for picture in held_out], []
+
+    def add_row(name: str, label: Labeller, tuning_f1: float) -> None:
+        rows.append([name, *_score(label, held_out), _score(label, ramped).f1, tuning_f1])
+
+    @cache
+    def f1_in_tuning(recipe: Recipe) -> float:
+        return _score(recipe, tuning).f1
+
+    for name, network in (("objects", sv.find_objects), ("segment", sv.segment)):
+        findings.progress(name)
+
+        def label(
+            image: Array, objects: str, network: Callable[..., sv.ObjectResult | sv.SegmentResult] = network
+        ) -> Array:
+            with collecting():
+                return network(image, objects=objects).labels
+
+        add_row(f"`{name}`", label, _score(label, tuning).f1)
+    for name, (start, choices) in BASELINES.items():
+        findings.progress(f"tuning {name}")
+        recipe = tuned(start, choices, f1_in_tuning)
+        findings.note(f"{name}: {recipe}")
+        add_row(name, recipe, f1_in_tuning(recipe))
+    findings.table(
+        f"Nuclei: {len(held_out)} held-out pictures, matched at an overlap above 0.5",
+        ["method", "F1", "precision", "recall", "mean F1 a picture", "F1 under the ramp", "F1 on the tuning part"],
+        rows,
+    )
+
+
+def _scenes(copies: int) -> Iterator[tuple[str, list[Array], float, int]]:
+    """What is shown, its pictures, the size to set, and the true count."""
+    coins, random = data.coins() / 255, np.random.default_rng(0)
+
+    def noisy(image: Array, sigma: float) -> list[Array]:
+        return [random.normal(image, sigma).clip(0, 1) for _ in range(copies)]
+
+    yield "coins", [coins], 30, COINS
+    yield "coins at half brightness", [coins / 2], 30, COINS
+    for sigma in (0.05, 0.1, 0.2):
+        yield f"coins with Gaussian noise of σ {sigma}", noisy(coins, sigma), 30, COINS
+    yield "coins at half scale", [transform.rescale(coins, 0.5)], 15, COINS
+    yield "coins at triple scale", [transform.rescale(coins, 3)], 90, COINS
+    yield "cell", [data.cell()], 30, 1
+    for sigma in (0.02, 0.2):
+        yield f"Gaussian noise of σ {sigma} on grey", noisy(np.full(coins.shape, 0.5), sigma), 30, 0
+    yield "uniform noise from black to white", list(random.random((copies, *coins.shape))), 30, 0
+
+
+def _counts(findings: Findings) -> None:
+    rows = []
+    for name, images, size_px, true_count in _scenes(findings.size(100, 2)):
+        with sv.Network[sv.ObjectResult]("objects", size_px=size_px) as network:
+            right = sum(network(image).count == true_count for image in images)
+        rows.append([name, size_px, true_count, f"{right}/{len(images)}"])
+    findings.table("Counts", ["picture", "size_px", "objects", "counted right"], rows)
+
+
+def run(findings: Findings) -> None:
+    _counts(findings)
+    findings.figure(sv.find_objects(data.coins()).plot(data.coins()), "coins", "scikit-image's coins")
+    findings.figure(sv.find_objects(data.page(), preset="text").plot(data.page()), "page", "The preset for text")
+    _nuclei(findings)
+    speed.run(findings)

@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
 from bridge.networks.objects.parameters import ObjectParameters
-from spikevision.declaration import Declaration, Drawing
+from spikevision.declaration import Declaration, Drawing, Overlaying
 
 if TYPE_CHECKING:
     from bridge.networks.objects.blueprint import ObjectResult, Objects
@@ -42,3 +42,8 @@ class ObjectNetwork(Declaration[ObjectParameters, "ObjectResult"]):
         from spikevision.figures.objects import draw
 
         return draw
+
+    def overlay(self) -> Overlaying["ObjectResult"]:
+        from spikevision.figures.overlays import labels
+
+        return labels

@@ -533,6 +533,80 @@ class RipplePond(NetworkProcess):
         bins: int = ...,
     ) -> None: ...
 
+class ObjectFinder(NetworkProcess):
+    """Objects counted and outlined, by integer LIF neurons.
+
+    With c a pixel's contrast, and T the threshold:
+
+        on         fires where c > T + 1.5·noise; ladders of neurons read the noise and the peak
+        strong     fires where c > 0.75·noise + peak_share·peak
+        crests     fires where c > local_share·(mean of c nearby) + peak_share·peak/4
+        figure     fires where all three do
+        ground     a wave over the background; what it cannot reach is inside an object
+        core       fires until a wave from the outline stops it, so its spikes count the pixel's depth
+        pixels     fire once, in waves that start at the deepest places and sink level by level
+
+    a_in: H×W contrast in sixteenths of a grey level, plus 4080, as `encode` makes it of an image.
+    s_out: H×W labels, or in lock-step mode the pixel neurons' spikes.
+    v: the pixel neurons' potentials, H×W, in 1/64 of a weight. They keep only 1/4096 from step to step, and fire
+        above 0, so setting one to 4096 starts a wave there.
+    threshold: in grey levels of 255. It is the ON cells', which fire in a frame's step 6, counted from 0.
+
+    Vars, which Monitor can probe and `set` changes between runs:
+        v: the output layer's potentials after the last step.
+        threshold: the parameter of that name, with shape (1,).
+
+    Arguments:
+        image: a picture to hold, as an array. Or else:
+        shape: the shape of the stimuli that will arrive on `a_in`; `encode` makes one from a picture.
+        lock_step: by default each Lava step runs a whole frame. With lock_step, it is one step of the network, and
+            `a_in` counts only at a frame's first step.
+        preset: things or text or events.
+        name: Lava's name for the Process.
+
+    Parameters of the network, with their defaults:
+        seed=0  [0 to 4294967295]
+            Seed of whatever is random in the network.
+        objects=light (text: dark)  [light, dark]
+            Whether objects are lighter or darker than their background.
+        size_px=30 px (text: 8)  [4 to 500 px]
+            Width of a typical object; those under a quarter of it are specks.
+        threshold=2 grey levels (events: 64)  [0 to 255 grey levels]
+            Contrast that an object needs beyond the noise.
+        peak_share=0.11 (text: 0.18) (events: 0)  [0 to 0.7]
+            Share of the picture's highest contrast that inhibits every pixel; raise it to drop faint objects.
+        local_share=0.75 (events: 0)  [0 to 0.9]
+            Share of the mean contrast nearby that inhibits a pixel; it trims halos and parts neighbours.
+        surround=true (events: false)  [true or false]
+            Measure contrast against the surroundings, which evens the light; else against black or white.
+        fill_holes=true (text: false)  [true or false]
+            Fill the holes that are narrower than size_px.
+        split=true (text: false) (events: false)  [true or false]
+            Split touching objects at their necks.
+
+    Example:
+        process = ObjectFinder(image=skimage.data.camera(), lock_step=True)
+    """
+
+    def __init__(
+        self,
+        *,
+        image: ImageLike | None = ...,
+        shape: Shape | None = ...,
+        lock_step: bool = ...,
+        preset: str | None = ...,
+        name: str | None = ...,
+        seed: int | None = ...,
+        objects: Literal["light", "dark"] = ...,
+        size_px: float = ...,
+        threshold: float = ...,
+        peak_share: float = ...,
+        local_share: float = ...,
+        surround: bool = ...,
+        fill_holes: bool = ...,
+        split: bool = ...,
+    ) -> None: ...
+
 class ShapeMemory(NetworkProcess):
     """A Ripple Pond that keeps its sectors apart, memory neurons that read it, and a race that finds the best of them.
 

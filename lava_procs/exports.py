@@ -32,6 +32,12 @@ def _signature() -> type:
     return RipplePond
 
 
+def _objects() -> type:
+    from lava_procs.objects.process import ObjectFinder
+
+    return ObjectFinder
+
+
 def _shape() -> type:
     from lava_procs.shape.process import ShapeMemory
 
@@ -56,6 +62,7 @@ LOADERS = {
     "Segmenter": _segment,
     "SymmetryDetector": _symmetry,
     "RipplePond": _signature,
+    "ObjectFinder": _objects,
     "ShapeMemory": _shape,
     "CircuitProcess": _any_circuit,
     "EventFilter": _event_filter,

@@ -25,6 +25,7 @@ from bridge.core.result import R
 from bridge.core.result import Result as Result
 from bridge.networks.corners.blueprint import CornerResult as CornerResult
 from bridge.networks.edges.blueprint import EdgeResult as EdgeResult
+from bridge.networks.objects.blueprint import ObjectResult as ObjectResult
 from bridge.networks.segment.blueprint import SegmentResult as SegmentResult
 from bridge.networks.shape.result import ShapeResult as ShapeResult
 from bridge.networks.signature.blueprint import SignatureResult as SignatureResult
@@ -162,6 +163,19 @@ class _SignatureKeywords(TypedDict, total=False):
     sensor_height: int
     warp: Literal["mean_time", "last_spike"]
     bins: int
+
+class _ObjectsKeywords(TypedDict, total=False):
+    value_range: tuple[float, float] | None
+    bands: int | Sequence[int] | None
+    seed: int | None
+    objects: Literal["light", "dark"]
+    size_px: float
+    threshold: float
+    peak_share: float
+    local_share: float
+    surround: bool
+    fill_holes: bool
+    split: bool
 
 class _ShapeKeywords(TypedDict, total=False):
     value_range: tuple[float, float] | None
@@ -643,6 +657,70 @@ def ripple_signature(
         >>> figure = result.plot(image)
     """
 
+def find_objects(
+    image: ImageLike,
+    *,
+    backend: str = ...,
+    preset: str | None = ...,
+    record: bool = ...,
+    value_range: tuple[float, float] | None = ...,
+    bands: int | Sequence[int] | None = ...,
+    seed: int | None = ...,
+    objects: Literal["light", "dark"] = ...,
+    size_px: float = ...,
+    threshold: float = ...,
+    peak_share: float = ...,
+    local_share: float = ...,
+    surround: bool = ...,
+    fill_holes: bool = ...,
+    split: bool = ...,
+) -> ObjectResult:
+    """Things, counted and outlined: `.labels` is H×W integers, 0 on the background, and `.count` is their number.
+
+    `.areas` has each one's pixels, and `.centres` its row and column. Uneven light is evened, holes are filled,
+    specks are ignored, and touching objects are split.
+
+    Each call starts and stops a runtime, so use `Network("objects")` for many frames.
+
+    Arguments:
+        image: an array or a path.
+        backend: lava, brian2, loihi2-fast, loihi2-sim, loihi2.
+        preset: things or text or events.
+        record: keep every layer's spikes in the result.
+        value_range: the values of black and white, for an image whose range is not evident.
+        bands: one band, or red, green and blue, of a many-band image, counted from 1.
+
+    Parameters of the network, with their defaults:
+        seed=0  [0 to 4294967295]
+            Seed of whatever is random in the network.
+        objects=light (text: dark)  [light, dark]
+            Whether objects are lighter or darker than their background.
+        size_px=30 px (text: 8)  [4 to 500 px]
+            Width of a typical object; those under a quarter of it are specks.
+        threshold=2 grey levels (events: 64)  [0 to 255 grey levels]
+            Contrast that an object needs beyond the noise.
+        peak_share=0.11 (text: 0.18) (events: 0)  [0 to 0.7]
+            Share of the picture's highest contrast that inhibits every pixel; raise it to drop faint objects.
+        local_share=0.75 (events: 0)  [0 to 0.9]
+            Share of the mean contrast nearby that inhibits a pixel; it trims halos and parts neighbours.
+        surround=true (events: false)  [true or false]
+            Measure contrast against the surroundings, which evens the light; else against black or white.
+        fill_holes=true (text: false)  [true or false]
+            Fill the holes that are narrower than size_px.
+        split=true (text: false) (events: false)  [true or false]
+            Split touching objects at their necks.
+
+    Returns:
+        ObjectResult
+
+    Example:
+        >>> import spikevision
+        >>> from skimage import data
+        >>> image = data.camera()
+        >>> result = spikevision.find_objects(image)
+        >>> figure = result.plot(image)
+    """
+
 def match_shape(
     image: ImageLike,
     *,
@@ -852,6 +930,26 @@ class Network(_Network[R]):
     ) -> None: ...
     @overload
     def __init__(
+        self: Network[ObjectResult],
+        name: Literal["objects"],
+        /,
+        *,
+        backend: str = ...,
+        preset: str | None = ...,
+        record: bool = ...,
+        frame_us: int = ...,
+        sensor_width: int = ...,
+        sensor_height: int = ...,
+        time_unit: Literal["auto", "s", "ms", "us", "ns"] = ...,
+        filter_threshold: float = ...,
+        filter_tau_ms: float | Literal["auto"] | None = ...,
+        filter_quiet_ms: int = ...,
+        surface_depth: int = ...,
+        surface_expiry: float = ...,
+        **parameters: Unpack[_ObjectsKeywords],
+    ) -> None: ...
+    @overload
+    def __init__(
         self: Network[ShapeResult],
         name: Literal["shape"],
         /,
@@ -948,6 +1046,17 @@ def crosscheck(
 ) -> CrossCheck: ...
 @overload
 def crosscheck(
+    network: Literal["objects"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    backends: Sequence[str] | str | None = None,
+    preset: str | None = None,
+    perturb: Mapping[str, Value] | None = None,
+    **options: Unpack[_ObjectsKeywords],
+) -> CrossCheck: ...
+@overload
+def crosscheck(
     network: Literal["shape"],
     image: ImageLike | None = None,
     /,
@@ -1026,6 +1135,16 @@ def build_circuit(
 ) -> Circuit: ...
 @overload
 def build_circuit(
+    network: Literal["objects"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    shape: Sequence[int] | None = None,
+    preset: str | None = None,
+    **options: Unpack[_ObjectsKeywords],
+) -> Circuit: ...
+@overload
+def build_circuit(
     network: Literal["shape"],
     image: ImageLike | None = None,
     /,
@@ -1099,6 +1218,16 @@ def fit(
     shape: Sequence[int] | None = None,
     preset: str | None = None,
     **options: Unpack[_SignatureKeywords],
+) -> Fit: ...
+@overload
+def fit(
+    network: Literal["objects"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    shape: Sequence[int] | None = None,
+    preset: str | None = None,
+    **options: Unpack[_ObjectsKeywords],
 ) -> Fit: ...
 @overload
 def fit(
@@ -1181,6 +1310,18 @@ def export(
     portable: bool = False,
     preset: str | None = None,
     **options: Unpack[_SignatureKeywords],
+) -> None: ...
+@overload
+def export(
+    network: Literal["objects"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    path: str | PathLike[str],
+    shape: Sequence[int] | None = None,
+    portable: bool = False,
+    preset: str | None = None,
+    **options: Unpack[_ObjectsKeywords],
 ) -> None: ...
 @overload
 def export(

@@ -34,7 +34,9 @@ def _draw_example(as_learnt: Axes, as_matched: Axes, result: ShapeResult, rank: 
     as_learnt.set_title(title, fontsize=10, parse_math=False, fontweight="bold" if is_answer else "normal")
 
     angle_deg, mirrored = result.angles_deg[example], result.mirrored[example]
-    posed = ndimage.rotate(picture[:, ::-1] if mirrored else picture, angle_deg, reshape=False, order=1, mode="nearest")
+    shade = picture[0, 0]
+    padded = np.pad(picture[:, ::-1] if mirrored else picture, len(picture) // 8, constant_values=shade)
+    posed = ndimage.rotate(padded, angle_deg, reshape=False, order=1, cval=shade)
     show(as_matched, posed, f"{'mirrored, ' * int(mirrored)}turned {int(np.rint(angle_deg))}°")
 
 

@@ -65,6 +65,13 @@ def _roles(stands_out: Array, part_share: float) -> Array:
     return np.asarray(role_of_part[parts])
 
 
+def _surroundings(is_object: Array, factor: int) -> tuple[slice, ...]:
+    """The object's box with a margin, in the picture that was averaged by that factor."""
+    (box,) = ndimage.find_objects(is_object.astype(np.uint8))
+    margin = 2 + max(side.stop - side.start for side in box) // 8
+    return tuple(slice(max(0, side.start - margin) * factor, (side.stop + margin) * factor) for side in box)
+
+
 def _centre_and_steps(is_object: Array, params: ShapeParameters) -> tuple[Array, Array]:
     """The centroid, and the matrix that turns a step on the disc into a step in the picture.
 
@@ -97,6 +104,10 @@ def field_of_attention(image: Array, params: ShapeParameters) -> Field | None:
         return None
     floor = max(params.object_level * strongest, min(NOISE_SIGMAS * noise, strongest / 2))  # even on a busy border
     roles = _roles(contrast > floor, params.part_share)
+    if factor > 1:
+        close_up = image[_surroundings(roles == OBJECT, factor)]
+        if 2 * max(close_up.shape) <= max(image.shape):  # the survey was too coarse for so small an object
+            return field_of_attention(np.ascontiguousarray(close_up), params)
     centre, steps = _centre_and_steps(roles == OBJECT, params)
 
     offsets = np.indices((DISC_PX, DISC_PX)) - (DISC_PX - 1) / 2

@@ -55,6 +55,7 @@ def unevenly_lit(picture):
         pytest.param(lambda picture: picture[..., None] * [0.9, 0.2, 0.1], id="colour"),
         pytest.param(lambda picture: picture[16:112, 36:104], id="touching the border"),
         pytest.param(lambda picture: np.pad(picture.repeat(3, 0).repeat(3, 1), ((900, 20), (5, 600))), id="large"),
+        pytest.param(lambda picture: np.pad(picture, ((2000, 20), (5, 3000))), id="small in a large frame"),
     ],
 )
 def test_size_place_shade_light_and_clutter_do_not_matter(live, change):

@@ -5,6 +5,6 @@ SMALL_CIRCUIT = {
     "arms_per_sector": 3,
     "bins": 1,
     "rings_per_bin": 2,
-    "levels": 1,
+    "levels": 2,
     "sigma_px": 5,
 }

@@ -187,7 +187,7 @@ class Network(Generic[R]):
         with self._one_at_a_time:
             activity = self.backend.run(stimulus, Probe(spikes=self._record))
         return replace(
-            self.blueprint.decode(activity, stimulus, self.params),
+            self.blueprint.placed(self.blueprint.decode(activity, stimulus, self.params), image.shape, self.params),
             network=self.declaration.name,
             backend=self.backend.name,
             preset=self.preset,

@@ -54,6 +54,10 @@ class Blueprint(ABC, Generic[P, R]):
         """The front end of a network that has a feeder, given the feeder's result."""
         raise NotImplementedError
 
+    def placed(self, result: R, image_shape: Shape, params: P) -> R:
+        """The result in the image's own coordinates, where the stimulus does not tell its size."""
+        return result
+
     def silences(self, params: P) -> Iterator[str]:
         """A sentence for each layer that provably cannot fire on any input, naming the parameters to change."""
         return iter(())

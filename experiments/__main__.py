@@ -28,6 +28,7 @@ EXPERIMENTS = {
     "shape": "shape.run",
     "event-files": "events.files",
     "events": "events.run",
+    "event-networks": "events.networks",
     "chip": "chip.run",
     "edges-on-chip": "edges.on_chip",
     "corners-on-chip": "corners.on_chip",

@@ -18,6 +18,6 @@ def frames_per_s(path: Path) -> float:
         return 1000 / float(picture.info["duration"])
     with suppress(Exception), path.open("rb") as file:
         if demuxer := video.demuxer_for(file.read(HEAD_BYTES)):
-            with video._video_stream(path, demuxer) as stream:
+            with video.video_stream(path, demuxer) as stream:
                 return float(stream.average_rate or stream.guessed_rate) or UNSTATED_PER_S
     return UNSTATED_PER_S

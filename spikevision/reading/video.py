@@ -62,7 +62,7 @@ def _open(file: IO[bytes], demuxer: str) -> Any:
 
 
 @contextmanager
-def _video_stream(path: Path, demuxer: str) -> Iterator[Any]:
+def video_stream(path: Path, demuxer: str) -> Iterator[Any]:
     with path.open("rb") as file, _open(file, demuxer) as container:
         streams = [stream for stream in container.streams.video if not stream.disposition & _ATTACHED_PICTURE]
         if not streams and container.streams.audio:
@@ -75,7 +75,7 @@ def _video_stream(path: Path, demuxer: str) -> Iterator[Any]:
 def decoder_for(path: Path, demuxer: str) -> Decoder:
     """Raises `UnreadFormat` if the container holds only sound."""
     try:
-        with _video_stream(path, demuxer):
+        with video_stream(path, demuxer):
             pass
     except UnreadFormat:
         raise
@@ -86,7 +86,7 @@ def decoder_for(path: Path, demuxer: str) -> Decoder:
 
 def _pictures(path: Path, demuxer: str) -> Iterator[Any]:
     """PyAV's frames, as a player shows them: an edit list has taken effect."""
-    with _video_stream(path, demuxer) as stream:
+    with video_stream(path, demuxer) as stream:
         from av.error import InvalidDataError
 
         if stream.codec_context is None:

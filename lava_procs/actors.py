@@ -8,7 +8,8 @@ import sys
 import threading
 import time
 import traceback
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection, Pipe
 from types import SimpleNamespace
 from typing import Any, NoReturn
@@ -31,28 +32,46 @@ def _exit_with_parent(parent_pid: int) -> None:
     os._exit(1)
 
 
-def _actor_main(builder: Any, report: Connection, parent_pid: int) -> NoReturn:
-    status = 1
+@contextmanager
+def _ending_on_failure(report: Connection) -> Iterator[None]:
+    """In any thread of an actor."""
     try:
+        yield
+    except BaseException as error:
+        try:
+            report.send((one_line(error)[:REPORT_CHARACTERS], traceback.format_exc()[-REPORT_CHARACTERS:]))
+        finally:
+            os._exit(1)
+
+
+def _run(builder: Any, report: Connection) -> None:
+    with _ending_on_failure(report):
+        builder.build().start()
+
+
+def _actor_main(builders: Sequence[Any], report: Connection, parent_pid: int) -> NoReturn:
+    with _ending_on_failure(report):
         gc.freeze()  # the parent's garbage may own threads that are not here, and freeing it would wait for them
         signal.set_wakeup_fd(-1)  # else our signals would reach the parent's event loop
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C goes to the whole group; the parent decides
         signal.signal(signal.SIGTERM, signal.SIG_DFL)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, _STOP_SIGNALS)
         threading.Thread(target=_exit_with_parent, args=(parent_pid,), daemon=True).start()
-        builder.build().start()
-        status = 0
-    except BaseException as error:
-        report.send((one_line(error)[:REPORT_CHARACTERS], traceback.format_exc()[-REPORT_CHARACTERS:]))
-    finally:
-        os._exit(status)  # the stack above and the exit handlers belong to the parent
+        guests = [threading.Thread(target=_run, args=(builder, report), daemon=True) for builder in builders[1:]]
+        for guest in guests:
+            guest.start()
+        _run(builders[0], report)
+        for guest in guests:
+            guest.join()
+    os._exit(0)  # the stack above and the exit handlers belong to the parent
 
 
 class Actor:
     """A bare fork. A `multiprocessing.Process` leaks descriptors if it cannot start, and is refused in Pool workers."""
 
-    def __init__(self, builder: Any) -> None:
-        self.name = getattr(getattr(builder, "proc_model", None), "__name__", "runtime service")
+    def __init__(self, builders: Sequence[Any]) -> None:
+        """The first builder gives the actor its name, and each further one gets a thread in it."""
+        self.name = getattr(getattr(builders[0], "proc_model", None), "__name__", "runtime service")
         self._status: int | None = None
         self._reports, report = Pipe(duplex=False)
         parent_pid = os.getpid()
@@ -63,7 +82,7 @@ class Actor:
                     stream.flush()
             self._pid = os.fork()
             if not self._pid:
-                _actor_main(builder, report, parent_pid)
+                _actor_main(builders, report, parent_pid)
         except OSError as error:
             self._reports.close()
             raise RunError(f"cannot start a process ({error.strerror}): {PROCESS_LIMIT_ADVICE}") from error
@@ -96,11 +115,13 @@ class Actor:
         error.__cause__ = Exception(trace)
         return error
 
-    def end(self) -> None:
+    def kill(self) -> None:
         if self._exit_status() is None:
             with suppress(ProcessLookupError):
                 os.kill(self._pid, signal.SIGKILL)
-            self._exit_status(wait=True)
+
+    def wait(self) -> None:
+        self._exit_status(wait=True)
         self._reports.close()
 
 
@@ -121,15 +142,21 @@ class SupervisedActors(MultiProcessing):
         else:
             self._smm = AnonymousMemory()
 
-    def start_actor(self, builder: Any) -> None:
-        self._actors.append(Actor(builder))
+    def start_actor(self, *builders: Any) -> None:
+        self._actors.append(Actor(builders))
 
     def check(self) -> None:
         for actor in self._actors:
             if error := actor.failure():
                 raise error
 
+    def kill(self) -> None:
+        """An actor takes milliseconds to give its memory back, so all begin at once, and `stop` waits for them."""
+        for actor in self._actors:
+            actor.kill()
+
     def stop(self) -> None:
+        self.kill()
         while self._actors:
-            self._actors.pop().end()
+            self._actors.pop().wait()
         self._smm.shutdown()

@@ -51,15 +51,22 @@ class SupervisedRuntime(Runtime):
     # actor died. `next_message` finds such failures instead.
 
     def _build_processes(self) -> None:
+        guests = list(self._executable.runtime_service_builders.values()) if self._is_lone_process() else []
         for process, builder in self._executable.proc_builders.items():
             if isinstance(builder, PyProcessBuilder):
                 process._runtime = self
                 self._create_external_channels(process, builder)
-                self._messaging_infrastructure.start_actor(builder)
+                self._messaging_infrastructure.start_actor(builder, *guests)
 
     def _build_runtime_services(self) -> None:
-        for builder in self._executable.runtime_service_builders.values():
-            self._messaging_infrastructure.start_actor(builder)
+        if not self._is_lone_process():
+            for builder in self._executable.runtime_service_builders.values():
+                self._messaging_infrastructure.start_actor(builder)
+
+    def _is_lone_process(self) -> bool:
+        """It and its service only ever wait for each other, so they share an actor. A fork is most of a start."""
+        builders = list(self._executable.proc_builders.values())
+        return len(builders) == 1 and isinstance(builders[0], PyProcessBuilder)
 
     def _create_external_channels(self, proc: AbstractProcess, proc_builder: Any) -> None:
         try:
@@ -104,6 +111,7 @@ class SupervisedRuntime(Runtime):
         finally:
             self._is_started = self._is_running = False
             actors, self._messaging_infrastructure = self._messaging_infrastructure, None
+            actors.kill()
             ports = list(self._open_ports)
             self.join()
             for port in ports:

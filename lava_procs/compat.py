@@ -51,6 +51,22 @@ def _always_fork() -> None:
     watchdog.Manager, watchdog.Process = fork.Manager, fork.Process
 
 
+def _compile_without_pandas() -> None:
+    """To find loops, NetworkX copies Lava's graph from its edges, and imports pandas to see if those are a table.
+
+    That takes a quarter of a second, and the memory slows every later fork.
+    """
+    networkx, graph = import_module("networkx"), _magma("compiler.compiler_graphs").DiGraphBase
+    initialise = graph.__init__
+
+    def initialise_from_graph(self: Any, source: Any = None, **options: Any) -> None:
+        if isinstance(source, networkx.reportviews.OutEdgeView):
+            source = networkx.from_edgelist(source, networkx.DiGraph)
+        initialise(self, source, **options)
+
+    graph.__init__ = initialise_from_graph
+
+
 def _reshape(shape: tuple[int, ...], data: Any) -> Any:
     return np.reshape(data, shape)
 
@@ -86,5 +102,6 @@ def import_lava() -> None:
         _magma("runtime.message_infrastructure.multiprocessing")
     _magma("compiler.channels.pypychannel").CspRecvPort._req_callback = _announce_every_message
     _always_fork()
+    _compile_without_pandas()
     if int(np.__version__.partition(".")[0]) >= 2:
         _mend_for_numpy_2()

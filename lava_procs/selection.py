@@ -21,7 +21,6 @@ def pin_model(process: Any, model: type) -> None:
 
 
 def _find_models(proc: Any) -> list[type]:
-    from lava_procs.chip.as_circuit import SimulatedCircuitModel
     from lava_procs.fused import LockStepModel, PacketModel, WholeFrameModel
     from lava_procs.process import NetworkProcess
 
@@ -32,11 +31,12 @@ def _find_models(proc: Any) -> list[type]:
     proc.check_wiring()
     if proc.takes_packets:
         return [PacketModel]
+    from lava_procs.chip.as_circuit import SimulatedCircuitModel  # only here: stock Lava imports half of SciPy
+
     return [LockStepModel if proc.lock_step else WholeFrameModel, SimulatedCircuitModel]
 
 
 def _choose_model(proc: Any, models: list[type], run_cfg: Any) -> type:
-    from lava_procs.chip.as_circuit import ChipCircuitModel
     from lava_procs.chip.extension import require_chip
     from lava_procs.process import NetworkProcess
 
@@ -49,6 +49,8 @@ def _choose_model(proc: Any, models: list[type], run_cfg: Any) -> type:
         if not isinstance(run_cfg, Loihi2HwCfg):
             raise BackendError(f"the circuit of {type(proc).__name__} needs Loihi 2, not {type(run_cfg).__name__}")
         require_chip()
+        from lava_procs.chip.as_circuit import ChipCircuitModel
+
         return ChipCircuitModel
     chosen: type = _lavas_choice(proc, models, run_cfg)
     return chosen

@@ -1,7 +1,9 @@
 import gc
+import mmap
 import os
 import signal
 import subprocess
+import sys
 import threading
 from types import SimpleNamespace
 
@@ -56,12 +58,20 @@ def test_a_model_that_raises_reports_its_cause(photo, nothing_left, monkeypatch,
         sv.detect_edges(photo)
 
 
-@pytest.mark.parametrize("victim", [0, 1])
-def test_a_killed_actor_is_reported_and_the_next_frame_runs(photo, nothing_left, victim):
+def test_a_failure_of_the_service_in_the_same_actor_is_reported(photo, nothing_left, monkeypatch):
+    from lava.magma.runtime.runtime_services.runtime_service import LoihiPyRuntimeService
+
+    monkeypatch.setattr(LoihiPyRuntimeService, "run", lambda service: 1 / 0)
+    with pytest.raises(sv.RunError, match="ZeroDivisionError"):
+        sv.detect_edges(photo)
+
+
+def test_a_killed_actor_is_reported_and_the_next_frame_runs(photo, nothing_left):
     before = psutil.Process().children()
     with sv.Network("edges") as network:
         expected = network(photo).strength
-        actors_since(before)[victim].kill()
+        (actor,) = actors_since(before)
+        actor.kill()
         with pytest.raises(sv.RunError, match="killed by SIGKILL"):
             wait_until(lambda: network(photo) is None, 10)  # a frame under way may still finish
         assert np.array_equal(network(photo).strength, expected)
@@ -104,22 +114,47 @@ def test_the_runtime_outlives_the_thread_that_started_it(photo):
         assert network(photo).strength.any()
 
 
-def test_resources_stay_flat_over_many_frames_and_networks(photo, nothing_left):
-    def megabytes():
-        gc.collect()
-        me = psutil.Process()
-        return sum(process.memory_info().rss for process in (me, *me.children())) / 1e6
+def python_blocks():
+    sys._clear_type_cache()  # it holds on to thousands of names that pickle has looked up
+    return sys.getallocatedblocks()
 
-    with sv.Network("edges", preset="paper") as network:
-        for frame in range(2000):
-            network(photo)
-            if frame == 100:
-                early, early_megabytes = resources(), megabytes()
-        assert resources() == early and megabytes() < early_megabytes + 10
-    early_megabytes = megabytes()
-    for _ in range(100):
-        sv.detect_edges(photo, preset="paper")
-    assert megabytes() < early_megabytes + 10
+
+def footprint():
+    """Python's own objects, which show the smallest leak, and the kilobytes of all processes, which show any other."""
+    gc.collect()
+    me = psutil.Process()
+    return np.array([python_blocks(), sum(one.memory_info().rss for one in (me, *me.children())) / 1e3])
+
+
+def growth_per_call(call, calls, measure=footprint):
+    """The least of three stretches: a leak shows in each, and a cache or an allocator's arena in one."""
+    readings = [measure()]
+    for _ in range(3):
+        for _ in range(calls):
+            call()
+        readings.append(measure())
+    return np.diff(readings, axis=0).min(axis=0) / calls
+
+
+def test_resources_stay_flat_over_many_frames(photo, nothing_left, monkeypatch):
+    run, actors_blocks = EdgeSimulation.run, np.frombuffer(mmap.mmap(-1, 8), np.int64)
+
+    def run_and_count(*arguments):
+        actors_blocks[0] = python_blocks()
+        return run(*arguments)
+
+    with monkeypatch.context() as patch, sv.Network("edges", preset="paper") as network:
+        patch.setattr(EdgeSimulation, "run", run_and_count)
+        network(photo)
+        early = resources()
+        ours, kilobytes, actors = growth_per_call(lambda: network(photo), 100, lambda: [*footprint(), actors_blocks[0]])
+        assert resources() == early
+    assert ours < 0.5 and actors < 0.5 and kilobytes < 2
+
+
+def test_resources_stay_flat_over_many_networks(photo, nothing_left):
+    blocks, kilobytes = growth_per_call(lambda: sv.detect_edges(photo, preset="paper"), 5)
+    assert blocks < 20 and kilobytes < 40
 
 
 @pytest.mark.parametrize(
@@ -140,6 +175,15 @@ def test_a_signal_ends_the_command_and_its_actors(tmp_path, rng, number, status,
     assert run.returncode == status and cause in error and "Traceback" not in error
     wait_until(lambda: not living(actors), 10)
     assert list((tmp_path / "out").iterdir()) == []
+
+
+def test_a_start_imports_no_large_library_that_it_does_not_use():
+    code = """
+import sys, numpy, spikevision
+spikevision.detect_edges(numpy.eye(9))
+print([name for name in ("pandas", "scipy.stats", "matplotlib") if name in sys.modules])
+"""
+    assert python(code) == "[]\n"
 
 
 def test_no_import_order_is_needed():

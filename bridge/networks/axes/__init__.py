@@ -1,0 +1,1 @@
+"""Mirror axes, from direction-selective spikes that meet across each candidate axis."""

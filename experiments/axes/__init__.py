@@ -1,0 +1,1 @@
+"""Mirror axes on photos and on generated shapes."""

@@ -1,0 +1,1 @@
+"""The axes network in Lava."""

@@ -607,6 +607,82 @@ class ObjectFinder(NetworkProcess):
         split: bool = ...,
     ) -> None: ...
 
+class AxisDetector(NetworkProcess):
+    """Mirror axes: direction-selective spikes travel along lanes, and meet midway on a candidate axis.
+
+    Every cell with an edge fires at step 0, and its spike travels both ways along its lane, a cell a step. With L and R
+    the eight edge channels that reach a detector from the left and the right in one step, it sends
+
+        (Σ L[k]·R[mirror image of k] - 29/256·ΣL·ΣR) · (likeness of the two colours)²
+
+    Pools add what neighbouring detectors send, and release it after the longest delay. In the next step, the last,
+    an axis neuron adds a row of pools into v, and sends v if that is above the threshold.
+
+    a_in: directions × 11 channels × lanes × cells, whole numbers from 0 to 255, as `encode` makes them from a picture
+    of any size.
+    s_out: the axis neurons' graded spikes, as directions × 3 lengths × pools × positions. docs/axes.md gives their
+    places, and the payload that stands for a score of 1.
+    v: the axis neurons' potentials. They do not leak, so a value that you set adds to the frame's evidence.
+    threshold: that of the axis neurons, as a score.
+
+    Vars, which Monitor can probe and `set` changes between runs:
+        v: the output layer's potentials after the last step.
+        threshold: the parameter of that name, with shape (1,).
+
+    Arguments:
+        image: a picture to hold, as an array. Or else:
+        shape: the shape of the stimuli that will arrive on `a_in`; `encode` makes one from a picture.
+        lock_step: by default each Lava step runs a whole frame. With lock_step, it is one step of the network, and
+            `a_in` counts only at a frame's first step.
+        preset: photos or chip.
+        name: Lava's name for the Process.
+
+    Parameters of the network, with their defaults:
+        seed=0  [0 to 4294967295]
+            Seed of whatever is random in the network.
+        threshold=0.6  [0.001 to 10]
+            The score above which an axis neuron fires.
+        axes=3  [1 to 20]
+            The most mirror axes to report.
+        upright_gain=1.25  [1 to 2]
+            How much an upright axis is favoured; 1 for not at all.
+        retina_px=128 px (chip: 48)  [12 to 256 px]
+            The picture's longer side is resampled to this.
+        directions=48 (chip: 24)  [2 to 96]
+            Candidate directions of an axis, in half a turn; even.
+        reach=0.75  [0.05 to 1.4]
+            How far apart two mirrored edges may be, as a share of the longer side.
+        coincidence=product (chip: and)  [product, and]
+            Detectors multiply graded spikes, or take the AND of plain ones.
+        colour_tolerance=45 of 255  [8 to 255 of 255]
+            Edges whose colours differ by this much do not match.
+        noise_margin=3  [0 to 10]
+            How far an edge must stand above the picture's pixel noise, in standard deviations.
+
+    Example:
+        process = AxisDetector(image=skimage.data.camera(), lock_step=True)
+    """
+
+    def __init__(
+        self,
+        *,
+        image: ImageLike | None = ...,
+        shape: Shape | None = ...,
+        lock_step: bool = ...,
+        preset: str | None = ...,
+        name: str | None = ...,
+        seed: int | None = ...,
+        threshold: float = ...,
+        axes: int = ...,
+        upright_gain: float = ...,
+        retina_px: int = ...,
+        directions: int = ...,
+        reach: float = ...,
+        coincidence: Literal["product", "and"] = ...,
+        colour_tolerance: int = ...,
+        noise_margin: float = ...,
+    ) -> None: ...
+
 class ShapeMemory(NetworkProcess):
     """A Ripple Pond that keeps its sectors apart, memory neurons that read it, and a race that finds the best of them.
 

@@ -38,6 +38,12 @@ def _objects() -> type:
     return ObjectFinder
 
 
+def _axes() -> type:
+    from lava_procs.axes.process import AxisDetector
+
+    return AxisDetector
+
+
 def _shape() -> type:
     from lava_procs.shape.process import ShapeMemory
 
@@ -63,6 +69,7 @@ LOADERS = {
     "SymmetryDetector": _symmetry,
     "RipplePond": _signature,
     "ObjectFinder": _objects,
+    "AxisDetector": _axes,
     "ShapeMemory": _shape,
     "CircuitProcess": _any_circuit,
     "EventFilter": _event_filter,

@@ -23,6 +23,7 @@ from bridge.core.match import Match as Match
 from bridge.core.parameters import Value
 from bridge.core.result import R
 from bridge.core.result import Result as Result
+from bridge.networks.axes.blueprint import AxisResult as AxisResult
 from bridge.networks.corners.blueprint import CornerResult as CornerResult
 from bridge.networks.edges.blueprint import EdgeResult as EdgeResult
 from bridge.networks.objects.blueprint import ObjectResult as ObjectResult
@@ -176,6 +177,20 @@ class _ObjectsKeywords(TypedDict, total=False):
     surround: bool
     fill_holes: bool
     split: bool
+
+class _AxesKeywords(TypedDict, total=False):
+    value_range: tuple[float, float] | None
+    bands: int | Sequence[int] | None
+    seed: int | None
+    threshold: float
+    axes: int
+    upright_gain: float
+    retina_px: int
+    directions: int
+    reach: float
+    coincidence: Literal["product", "and"]
+    colour_tolerance: int
+    noise_margin: float
 
 class _ShapeKeywords(TypedDict, total=False):
     value_range: tuple[float, float] | None
@@ -721,6 +736,70 @@ def find_objects(
         >>> figure = result.plot(image)
     """
 
+def find_axes(
+    image: ImageLike,
+    *,
+    backend: str = ...,
+    preset: str | None = ...,
+    record: bool = ...,
+    value_range: tuple[float, float] | None = ...,
+    bands: int | Sequence[int] | None = ...,
+    seed: int | None = ...,
+    threshold: float = ...,
+    axes: int = ...,
+    upright_gain: float = ...,
+    retina_px: int = ...,
+    directions: int = ...,
+    reach: float = ...,
+    coincidence: Literal["product", "and"] = ...,
+    colour_tolerance: int = ...,
+    noise_margin: float = ...,
+) -> AxisResult:
+    """Mirror axes, strongest first: `.axes` has rows of (row, column, degrees, score), and `.ends` their two ends.
+
+    Each call starts and stops a runtime, so use `Network("axes")` for many frames.
+
+    Arguments:
+        image: an array or a path.
+        backend: lava, brian2, loihi2-fast, loihi2-sim, loihi2.
+        preset: photos or chip.
+        record: keep every layer's spikes in the result.
+        value_range: the values of black and white, for an image whose range is not evident.
+        bands: one band, or red, green and blue, of a many-band image, counted from 1.
+
+    Parameters of the network, with their defaults:
+        seed=0  [0 to 4294967295]
+            Seed of whatever is random in the network.
+        threshold=0.6  [0.001 to 10]
+            The score above which an axis neuron fires.
+        axes=3  [1 to 20]
+            The most mirror axes to report.
+        upright_gain=1.25  [1 to 2]
+            How much an upright axis is favoured; 1 for not at all.
+        retina_px=128 px (chip: 48)  [12 to 256 px]
+            The picture's longer side is resampled to this.
+        directions=48 (chip: 24)  [2 to 96]
+            Candidate directions of an axis, in half a turn; even.
+        reach=0.75  [0.05 to 1.4]
+            How far apart two mirrored edges may be, as a share of the longer side.
+        coincidence=product (chip: and)  [product, and]
+            Detectors multiply graded spikes, or take the AND of plain ones.
+        colour_tolerance=45 of 255  [8 to 255 of 255]
+            Edges whose colours differ by this much do not match.
+        noise_margin=3  [0 to 10]
+            How far an edge must stand above the picture's pixel noise, in standard deviations.
+
+    Returns:
+        AxisResult
+
+    Example:
+        >>> import spikevision
+        >>> from skimage import data
+        >>> image = data.camera()
+        >>> result = spikevision.find_axes(image)
+        >>> figure = result.plot(image)
+    """
+
 def match_shape(
     image: ImageLike,
     *,
@@ -950,6 +1029,26 @@ class Network(_Network[R]):
     ) -> None: ...
     @overload
     def __init__(
+        self: Network[AxisResult],
+        name: Literal["axes"],
+        /,
+        *,
+        backend: str = ...,
+        preset: str | None = ...,
+        record: bool = ...,
+        frame_us: int = ...,
+        sensor_width: int = ...,
+        sensor_height: int = ...,
+        time_unit: Literal["auto", "s", "ms", "us", "ns"] = ...,
+        filter_threshold: float = ...,
+        filter_tau_ms: float | Literal["auto"] | None = ...,
+        filter_quiet_ms: int = ...,
+        surface_depth: int = ...,
+        surface_expiry: float = ...,
+        **parameters: Unpack[_AxesKeywords],
+    ) -> None: ...
+    @overload
+    def __init__(
         self: Network[ShapeResult],
         name: Literal["shape"],
         /,
@@ -1057,6 +1156,17 @@ def crosscheck(
 ) -> CrossCheck: ...
 @overload
 def crosscheck(
+    network: Literal["axes"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    backends: Sequence[str] | str | None = None,
+    preset: str | None = None,
+    perturb: Mapping[str, Value] | None = None,
+    **options: Unpack[_AxesKeywords],
+) -> CrossCheck: ...
+@overload
+def crosscheck(
     network: Literal["shape"],
     image: ImageLike | None = None,
     /,
@@ -1145,6 +1255,16 @@ def build_circuit(
 ) -> Circuit: ...
 @overload
 def build_circuit(
+    network: Literal["axes"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    shape: Sequence[int] | None = None,
+    preset: str | None = None,
+    **options: Unpack[_AxesKeywords],
+) -> Circuit: ...
+@overload
+def build_circuit(
     network: Literal["shape"],
     image: ImageLike | None = None,
     /,
@@ -1228,6 +1348,16 @@ def fit(
     shape: Sequence[int] | None = None,
     preset: str | None = None,
     **options: Unpack[_ObjectsKeywords],
+) -> Fit: ...
+@overload
+def fit(
+    network: Literal["axes"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    shape: Sequence[int] | None = None,
+    preset: str | None = None,
+    **options: Unpack[_AxesKeywords],
 ) -> Fit: ...
 @overload
 def fit(
@@ -1322,6 +1452,18 @@ def export(
     portable: bool = False,
     preset: str | None = None,
     **options: Unpack[_ObjectsKeywords],
+) -> None: ...
+@overload
+def export(
+    network: Literal["axes"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    path: str | PathLike[str],
+    shape: Sequence[int] | None = None,
+    portable: bool = False,
+    preset: str | None = None,
+    **options: Unpack[_AxesKeywords],
 ) -> None: ...
 @overload
 def export(

@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from bridge.chip.circuit import Circuit, Population, Source
+from bridge.chip.circuit import SCALE, STATE_LIMIT, Circuit, Population, Source
 from bridge.chip.connections import Bundle, Convolution, all_to_all, mantissa_and_exponent, one_to_one
 from bridge.chip.wave_sheet import (
     FOUR_NEIGHBOURS,
@@ -44,13 +44,13 @@ STEPS_FROM_CLOCK_TO_TICK = STEPS_FROM_CLOCK_TO_CLEAR + 1
 STEPS_FROM_CLEAR_TO_DONE = 4
 
 
-def _at_least(weight: int) -> int:
-    """The nearest that a synapse can hold."""
+def synaptic_weight(weight: int) -> int:
+    """The nearest that a synapse can hold, and no smaller in size."""
     mantissa, exponent = mantissa_and_exponent(weight)
     return mantissa << exponent
 
 
-def _weighted(bundle: Bundle, weight: int, delay: int = 0) -> Bundle:
+def weighted(bundle: Bundle, weight: int, delay: int = 0) -> Bundle:
     mantissa, exponent = mantissa_and_exponent(weight)
     return replace(bundle, weight=mantissa, weight_exp=exponent, delay=delay)
 
@@ -78,8 +78,11 @@ class LevelledSheet:
 
     def __post_init__(self) -> None:
         for unit in (self.gate_unit, self.lead_unit):
-            if _at_least(unit) != unit:
+            if synaptic_weight(unit) != unit:
                 raise ValueError(f"no synapse has the weight {unit}, so it cannot be the unit of a level")
+        span = synaptic_weight(self.levels * max(self.gate_unit, self.lead_unit))
+        if (clearing := span + synaptic_weight(max(self.deepest, span) + 1)) >= STATE_LIMIT // SCALE:
+            raise ValueError(f"clearing this sheet takes an input of {clearing:,}, which would wrap a current around")
 
     @property
     def leader_shape(self) -> tuple[int, int]:
@@ -109,17 +112,17 @@ class LevelledSheet:
         Its threshold is more than all ticks together, so it fires only once, and only after it has been lifted by
         that much: a gate by the start, and a candidate by its own gate.
         """
-        gate_span, lead_span = (_at_least(self.levels * unit) for unit in (self.gate_unit, self.lead_unit))
+        gate_span, lead_span = (synaptic_weight(self.levels * unit) for unit in (self.gate_unit, self.lead_unit))
         pixels, leaders = self._pixels, self._leaders
         return Part(
             [latches("gates", pixels.plane, vth=gate_span), latches("candidates", leaders.plane, vth=lead_span)],
             [
-                _weighted(all_to_all(started_by, "gates", 1, pixels.size, 1), gate_span, delay=1),
-                _weighted(all_to_all("tick", "gates", 1, pixels.size, 1), self.gate_unit),
-                _weighted(all_to_all("clear", "gates", 1, pixels.size, 1), max(self.deepest, gate_span) + 1),
+                weighted(all_to_all(started_by, "gates", 1, pixels.size, 1), gate_span, delay=1),
+                weighted(all_to_all("tick", "gates", 1, pixels.size, 1), self.gate_unit),
+                weighted(all_to_all("clear", "gates", 1, pixels.size, 1), max(self.deepest, gate_span) + 1),
                 self._at_leaders("gates", "candidates", lead_span),
-                _weighted(all_to_all("tick", "candidates", 1, leaders.size, 1), self.lead_unit, delay=1),
-                _weighted(all_to_all("clear", "candidates", 1, leaders.size, 1), max(self.deepest, 1), delay=1),
+                weighted(all_to_all("tick", "candidates", 1, leaders.size, 1), self.lead_unit, delay=1),
+                weighted(all_to_all("clear", "candidates", 1, leaders.size, 1), max(self.deepest, 1), delay=1),
             ],
         )
 
@@ -197,8 +200,8 @@ class LevelledSheet:
         ]
         populations, connections = self.parts(started_by="start")
         connections += [
-            _weighted(one_to_one("gate", "gates", pixels.size, 1), -self.gate_unit),
-            _weighted(one_to_one("lead", "candidates", leaders.size, 1), -self.lead_unit),
+            weighted(one_to_one("gate", "gates", pixels.size, 1), -self.gate_unit),
+            weighted(one_to_one("lead", "candidates", leaders.size, 1), -self.lead_unit),
         ]
         return Circuit(populations, connections, self.most_steps(), inputs, stop_on="done")
 

@@ -104,5 +104,7 @@ def test_with_one_level_it_labels_a_mask_however_many_parts_that_has(rng):
 def test_what_would_silently_give_other_levels_is_refused():
     with pytest.raises(ValueError, match="weight 257"):
         LevelledSheet(4, 4, levels=2, gate_unit=257)
+    with pytest.raises(ValueError, match="wrap a current"):
+        LevelledSheet(4, 4, levels=200, lead_unit=128, deepest=110_000)
     with pytest.raises(ValueError, match="do not suit"):
         derive_waves(LevelledSheet(4, 4, levels=2, leader_spacing=2), np.zeros((4, 4)), np.zeros((4, 4)))

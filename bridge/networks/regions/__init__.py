@@ -1,0 +1,1 @@
+"""Regions of a photo: the edge network feeding the wave sheet."""

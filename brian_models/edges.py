@@ -3,6 +3,7 @@
     image -> a filter neuron for each pixel and receptive field -> an output neuron for each pixel
 
 Each step integrates both layers, applies the threshold, delivers the spikes, and resets.
+With `thin`, the layers in `contours.py` take the place of the output neurons.
 """
 
 from itertools import pairwise
@@ -13,6 +14,7 @@ from brian2 import NeuronGroup, SpikeMonitor, Synapses, defaultclock, mm, ms, ms
 from scipy import ndimage
 from scipy.special import exprel
 
+from brian_models.contours import contour_model
 from brian_models.runner import Layer, Model
 from bridge.core.activity import Array, Shape
 from bridge.networks.edges.parameters import EdgeParameters
@@ -184,6 +186,8 @@ def build(stimulus: Array, params: EdgeParameters) -> Model:
     defaultclock.dt = params.dt_ms * ms
     shape = stimulus.shape[-2:]
     filters = _filter_layer(stimulus, params)
+    if params.thin:
+        return contour_model(filters, shape, params)
     output_layer = _differencing_output if params.combine == "differences" else _summing_output
     output, synapses = output_layer(filters, shape[0] * shape[1], params)
 

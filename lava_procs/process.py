@@ -165,11 +165,17 @@ class NetworkProcess(AbstractProcess):
             if senders:
                 tell(f"this {receiver} holds an image, so it ignores a_in; give it shape= instead")
             return
-        for sender in senders:
-            if contract.coded and isinstance(sender, NetworkProcess) and not sender.sends_plain_spikes():
+        for sender in (each for each in senders if isinstance(each, NetworkProcess)):
+            if contract.coded and not sender.sends_plain_spikes():
                 raise InputError(
                     f"{receiver}.a_in takes {contract.meaning}, but {type(sender).__name__}.s_out sends counts or "
-                    "other amounts; put a layer between them that turns those into plain spikes"
+                    "other amounts; put a layer between them that turns those into plain spikes, or use "
+                    'EdgeDetector(preset="contours"), which sends them'
+                )
+            if self.lock_step and sender.lock_step:
+                tell(
+                    f"in lock-step, this {receiver} reads a_in only at a frame's first step, so it misses the other "
+                    f"steps of {type(sender).__name__}; run the sender by whole frames"
                 )
 
     def sends_plain_spikes(self) -> bool:

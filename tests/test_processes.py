@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import spikevision as sv
+from bridge.core.activity import Activity
+from bridge.core.notes import collecting
 from lava_procs import CornerDetector, EdgeDetector, RipplePond, Segmenter, SymmetryDetector
 
 # isort: split
@@ -37,6 +39,37 @@ def test_plain_spikes_and_weights_pass_between_processes(photo):
     with heard:
         heard.run(RunSteps(32), FLOATING)
         assert heard.data.get().any()
+
+
+def test_contours_feed_corners_and_symmetry_directly():
+    y, x = np.indices((70, 90))
+    trapezium = 0.2 + 0.6 * ((y >= 12) & (y < 60) & (abs(x - 40) < 14 + y / 4))
+    edges = EdgeDetector(image=trapezium, preset="contours")
+    corners, symmetry = CornerDetector(shape=trapezium.shape), SymmetryDetector(shape=trapezium.shape)
+    edges.s_out.connect([corners.a_in, symmetry.a_in])
+    heard = [listener(process, 1) for process in (edges, corners, symmetry)]
+    with edges:
+        edges.run(RunSteps(1), FLOATING)
+        sent, votes, response = (buffer.data.get()[..., 0] for buffer in heard)
+
+    contours = sv.detect_edges(trapezium, preset="contours").strength > 0
+    assert np.array_equal(sent, contours)
+    alone = sv.detect_corners(contours)
+    assert np.count_nonzero(votes) == len(alone.points) and np.array_equal(votes[tuple(alone.points.T)], alone.votes)
+    from_left_to_right = alone.points[alone.points[:, 1].argsort()]
+    assert abs(from_left_to_right - [(59, 12), (12, 24), (12, 56), (59, 68)]).max() <= 2
+    mirrored = symmetry.blueprint.decode(Activity(1, {"response": response}), sent, symmetry.params)
+    assert np.array_equal(mirrored.density, sv.symmetry_density(contours).density)
+    assert mirrored.axes[0, 1:3] == pytest.approx([40, 90], abs=1)
+
+
+def test_a_lock_step_listener_is_told_that_it_misses_a_lock_step_sender():
+    edges = EdgeDetector(shape=(6, 6), preset="contours", lock_step=True)
+    corners = CornerDetector(shape=(6, 6), lock_step=True)
+    edges.s_out.connect(corners.a_in)
+    with collecting() as notes:
+        corners.check_wiring()
+    assert "run the sender by whole frames" in notes[0]
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,7 @@ class CornerDetector(NetworkProcess):
         v <- v + 1                            from then on; the first to fire silences itself and its window
 
     a_in: H×W edge spikes as 0 and 1, or the codes with directions that `encode` makes.
+        EdgeDetector(preset="contours") can feed it directly.
     s_out: H×W votes at the detected points, or in lock-step mode the output layer's spikes.
 
     v is in steps of that rise, and one vote is (window_px // 2 + 1)² of them. A frame starts with v at head starts

@@ -9,6 +9,7 @@ import numpy as np
 from bridge.core.activity import Array
 from bridge.networks.edges.parameters import EdgeParameters
 from bridge.networks.edges.wiring import Filter, filter_bank
+from lava_procs.edges.kernels.fields import TAPS_PER_PASS
 
 NEGLIGIBLE = 1e-13  # relative to a kernel's size
 DEPENDENT_TERMS = 1e-6  # a singular value this far below the largest counts as zero
@@ -16,7 +17,8 @@ DEPENDENT_TERMS = 1e-6  # a singular value this far below the largest counts as 
 
 class Bank(NamedTuple):
     channel: Array  # of each term
-    vertical: Array  # terms × taps, zero beyond the term's reach
+    reach: Array  # how many pixels to each side a term looks
+    vertical: Array  # terms × taps: each term's own, and then zeros
     horizontal: Array
     excitation: Array  # filters × terms: the whole drive, or for conductances the positive lobe
     inhibition: Array
@@ -79,10 +81,17 @@ def separable_bank(params: EdgeParameters, channels: int) -> Bank:
             terms.append(term)
 
     mix = np.ascontiguousarray(mix[:, : len(terms)])
+    reach_of = {item.channel: len(item.weights_mv) // 2 for item in filters}
+    vertical, horizontal = np.zeros((2, len(terms), taps + TAPS_PER_PASS))
+    for place, term in enumerate(terms):
+        reach = reach_of[term.channel]
+        own = slice(taps // 2 - reach, taps // 2 + reach + 1)
+        vertical[place, : 2 * reach + 1], horizontal[place, : 2 * reach + 1] = term.vertical[own], term.horizontal[own]
     return Bank(
         channel=np.array([term.channel for term in terms], np.int64),
-        vertical=np.array([term.vertical for term in terms]).reshape(-1, taps),
-        horizontal=np.array([term.horizontal for term in terms]).reshape(-1, taps),
+        reach=np.array([reach_of[term.channel] for term in terms], np.int64),
+        vertical=vertical,
+        horizontal=horizontal,
         excitation=mix[: len(filters)],
         inhibition=mix[len(filters) :],
     )

@@ -15,6 +15,7 @@ class SymmetryDetector(NetworkProcess):
     score(h) is h itself for scoring=count, and (h - mean) / deviation, against chance, for zscore.
 
     a_in: the input points' whole-number weights from 0 to 255, H×W, or 2×H×W for two sets.
+    EdgeDetector(preset="contours") can feed it directly.
     s_out: the H×W read-out of the payloads, or in lock-step mode the output layer's graded spikes. Both are in
     1/256 of the density's unit.
     v: the last detector layer's potentials, in 1/256 too. With leak=1 a value that you set is gone after a step, and

@@ -1,7 +1,8 @@
 from typing import TYPE_CHECKING
 
+from bridge.core.errors import InputError
 from bridge.networks.edges.parameters import EdgeParameters
-from spikevision.declaration import Declaration, Drawing, Equations
+from spikevision.declaration import Declaration, Drawing, Equations, EventView, Overlaying, QuickDrawing
 
 if TYPE_CHECKING:
     from bridge.networks.edges.blueprint import EdgeResult, Edges
@@ -10,7 +11,7 @@ if TYPE_CHECKING:
 
 
 class EdgeNetwork(Declaration[EdgeParameters, "EdgeResult"]):
-    """Edges: `.strength` is H×W output spike counts, high on edges."""
+    """Edges: `.strength` is H×W output spike counts, high on edges; with preset="contours", on thin lines."""
 
     name = "edges"
     purpose = "Find edges, with Gabor-type filters."
@@ -43,3 +44,19 @@ class EdgeNetwork(Declaration[EdgeParameters, "EdgeResult"]):
         from spikevision.figures.edges import draw
 
         return draw
+
+    def quick_figure(self) -> QuickDrawing["EdgeResult"]:
+        from spikevision.figures.quick_edges import draw
+
+        return draw
+
+    def overlay(self) -> Overlaying["EdgeResult"]:
+        from spikevision.figures.overlays import edges
+
+        return edges
+
+    def event_view(self) -> EventView:
+        raise InputError(
+            "events are edges already: an event camera reports only where brightness changes. "
+            "Give the recording straight to another network, such as corners or objects"
+        )

@@ -9,7 +9,7 @@ from bridge.networks.edges.parameters import EdgeParameters
 from tests.chip.examples import SMALL
 from tests.helpers import seeds
 
-PRESETS = list(EdgeParameters.PRESETS)
+PRESETS = ["tuned", "paper"]  # the circuit of contours is tested beside its kernel
 
 
 def within_one_spike(one, other):

@@ -10,9 +10,11 @@ from bridge.core.activity import Activity, Array, Shape
 from bridge.core.blueprint import Blueprint
 from bridge.core.comparison import Tolerance
 from bridge.core.contract import Contract, Layout
+from bridge.core.notes import tell
 from bridge.core.parameters import Unused
 from bridge.core.result import Result
 from bridge.imaging.colour import grey, opponent
+from bridge.networks.edges import contours
 from bridge.networks.edges.parameters import COLOUR_CHANNELS, EdgeParameters
 from bridge.networks.edges.silence import silent_layers, tell_if_too_faint
 
@@ -34,10 +36,23 @@ SPIKE_TIMING = Tolerance(
 class EdgeResult(Result):
     """An edge map."""
 
-    strength: NDArray[np.int32]  # H×W output spike counts, high = edge
+    strength: NDArray[np.int32]  # H×W output spike counts, high = edge; with `thin`, 0 off the contours
 
     def summary(self) -> dict[str, object]:
         return {"output_spikes": int(self.strength.sum()), "max_strength": int(self.strength.max())}
+
+
+def _contour_size(params: EdgeParameters, channels: int) -> tuple[int, int]:
+    """A pixel's neurons after the filters, and its synapses, in Brian2."""
+    counts, rivals, crests = channels + params.orientations, len(contours.RIVALS), len(contours.CREST_WEIGHTS)
+    synapses = [
+        3 * channels * params.directions,  # a filter counts for its channel, its orientation and the inhibitor
+        sum(len(contours.pool_taps(params, channel)) ** 2 for channel in range(channels)),
+        (channels + 1) * (2 * params.surround_radius_px + 1),
+        params.orientations * (2 * params.collinear_radius_px + 4),
+        np.count_nonzero(contours.RIVAL_WEIGHTS) + np.count_nonzero(contours.CREST_WEIGHTS) + crests,
+    ]
+    return counts + rivals + crests + params.orientations + 2, sum(synapses)
 
 
 class Edges(Blueprint[EdgeParameters, EdgeResult]):
@@ -52,6 +67,8 @@ class Edges(Blueprint[EdgeParameters, EdgeResult]):
             image = image**params.gamma
         stimulus = opponent(image) if image.ndim == 3 and params.colour_gain else grey(image)
         tell_if_too_faint(stimulus, params)
+        if params.thin and min(stimulus.shape[-2:]) == 1:
+            tell("an image of one row or column has no contours, which must stand above their neighbours on both sides")
         return stimulus
 
     def decode(self, activity: Activity, stimulus: Array, params: EdgeParameters) -> EdgeResult:
@@ -71,12 +88,15 @@ class Edges(Blueprint[EdgeParameters, EdgeResult]):
 
     def brian2_size(self, shape: Shape, params: EdgeParameters) -> tuple[int, int]:
         filters = params.filters_per_channel * (COLOUR_CHANNELS if len(shape) == 3 and params.colour_gain else 1)
-        surround = 2 * (2 * params.surround_radius_px + 1) if params.surround else 0  # along the row, then the column
         pixels = shape[0] * shape[1]
+        if params.thin:
+            neurons, synapses = _contour_size(params, filters // params.directions)
+            return (filters + neurons) * pixels, synapses * pixels
+        surround = 2 * (2 * params.surround_radius_px + 1) if params.surround else 0  # along the row, then the column
         return (filters + 1) * pixels, (filters + surround) * pixels
 
     def crosscheck_side(self, params: EdgeParameters) -> int:
-        return 24 if params.neuron == "hodgkin_huxley" else 96
+        return 24 if params.neuron == "hodgkin_huxley" else 48 if params.thin else 96
 
     def witness_layer(self, params: EdgeParameters) -> str:
         return "output"

@@ -12,6 +12,8 @@ PAPER_FILTERS = 6
 COLOUR_CHANNELS = 3  # brightness, red-green and blue-yellow
 MIN_TAU_GAP_MS = 0.01
 MAX_SURROUND_SPIKES = 2**15 - 1  # the fused model pools a step's spikes in 16 bits
+COMPARING_STEPS = 2  # between the filters' last step and the first of thin lines
+THIN_ONLY = ("inhibitor", "collinear", "collinear_radius_px", "levels")
 
 
 @dataclass(frozen=True)
@@ -27,6 +29,13 @@ class EdgeParameters(Parameters):
             "combine": "differences",
             "output_weight_mv": 15.0,
             "surround": 0.0,
+        },
+        "contours": {
+            "thin": True,
+            "sigma_px": 2.0,
+            "output_weight_mv": 6.0,
+            "surround": 1.0,
+            "surround_radius_px": 14,
         },
     }
 
@@ -50,13 +59,21 @@ class EdgeParameters(Parameters):
     output_weight_mv: float = parameter(25.0, "Drive from one filter spike", "mV", (0, 1000))
     surround: float = parameter(0.5, "Inhibition by the mean activity around a pixel", within=(0, 2))
     surround_radius_px: int = parameter(9, "Half-width of that neighbourhood", "px", (1, 25))
+    thin: bool = parameter(False, "Thin the edges to lines one pixel wide, by lateral inhibition")
+    inhibitor: float = parameter(1.9, "With thin: inhibition by the whole picture's mean activity", within=(0, 4))
+    collinear: float = parameter(1.0, "With thin: excitation by like filters along a straight line", within=(0, 4))
+    collinear_radius_px: int = parameter(16, "Half-length of that line", "px", (1, 25))
+    levels: int = parameter(64, "With thin: the most spikes that an output neuron sends", within=(1, 255))
 
     def check(self) -> None:
         if self.directions % 2:
             raise ParameterError(f"directions must be even, to cover both polarities; got {self.directions}")
         if abs(self.tau_synapse_ms - self.tau_membrane_ms) < MIN_TAU_GAP_MS:
             raise ParameterError("tau_synapse_ms must differ from tau_membrane_ms: the closed form divides by it")
-        if self.surround and self.most_spikes_at_once(COLOUR_CHANNELS) * self.surround_area > MAX_SURROUND_SPIKES:
+        if self.thin and (self.filters, self.combine) != ("gaussian", "sum"):
+            raise ParameterError("thin=true sums filters by orientation, so it needs filters=gaussian and combine=sum")
+        most_in_surround = self.most_spikes_at_once(COLOUR_CHANNELS) * self.surround_area
+        if self.surround and not self.thin and most_in_surround > MAX_SURROUND_SPIKES:
             filters = COLOUR_CHANNELS * self.filters_per_channel
             raise ParameterError(f"surround_radius_px {self.surround_radius_px} is too large for {filters} filters")
 
@@ -70,6 +87,10 @@ class EdgeParameters(Parameters):
             yield Unused(["colour_sigma_px"], "colour_gain=0 leaves colour out")
         if not self.surround:
             yield Unused(["surround_radius_px"], "surround=0 turns that inhibition off")
+        if not self.thin:
+            yield Unused(THIN_ONLY, "thin=false leaves out the layers that make contours")
+        elif not self.collinear:
+            yield Unused(["collinear_radius_px"], "collinear=0 turns that excitation off")
 
     def most_spikes_at_once(self, channels: int) -> int:
         """A bound on what one pixel's filters give its output neuron in a step."""
@@ -82,13 +103,23 @@ class EdgeParameters(Parameters):
         return PAPER_FILTERS if self.filters == "paper" else self.directions
 
     @property
+    def orientations(self) -> int:
+        """A Gaussian filter and its opposite answer to the same line."""
+        return self.directions // 2
+
+    @property
     def dt_ms(self) -> float:
         """Exponential Euler needs a short step for the sodium gate."""
         return 0.05 if self.neuron == "hodgkin_huxley" else 1.0
 
     @property
     def steps(self) -> int:
+        """For which the filters see the image."""
         return round(self.duration_ms / self.dt_ms)
+
+    @property
+    def frame_steps(self) -> int:
+        return self.steps + COMPARING_STEPS + self.levels if self.thin else self.steps
 
     @property
     def surround_area(self) -> int:

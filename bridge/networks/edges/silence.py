@@ -70,6 +70,10 @@ def silent_layers(params: EdgeParameters) -> Iterator[str]:
         remedy = _remedy("gain_mv", first_filter_spike)
         yield f"no image can fire the filters with gain_mv={params.gain_mv:g}, {limits}; {remedy}"
         return
+    if params.thin:  # the lines' threshold falls to 0, so any weight is enough
+        if not params.output_weight_mv:
+            yield "no image can fire the lines with output_weight_mv=0; output_weight_mv must be above 0"
+        return
 
     def first_output_spike(weight_mv: float) -> int | None:
         """If as many filters as can fire together did so at every step."""

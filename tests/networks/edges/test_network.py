@@ -6,9 +6,12 @@ from scipy import integrate, ndimage
 
 import spikevision as sv
 from bridge.core import jit
+from bridge.core.activity import Spikes
 from bridge.networks.edges.parameters import NEURONS, EdgeParameters
 from bridge.networks.edges.wiring import paper_kernels
 from lava_procs import EdgeDetector
+from lava_procs.edges import filter_layer, neuron
+from lava_procs.edges.filter_layer import FilterLayer
 from tests.helpers import assert_backends_match, port_output, raster, seeds
 
 PRESETS = ["paper", "tuned"]
@@ -117,19 +120,33 @@ def test_hodgkin_huxley_agrees_with_brian2(seed, changes):
     assert_backends_match("edges", image, neuron="hodgkin_huxley", duration_ms=12, **changes)
 
 
+@given(parameters, st.sampled_from([1, 8, 63, 64, 65, 200]))
+def test_the_table_of_trains_gives_the_spikes_of_stepped_filters(changes, duration_ms):
+    params = EdgeParameters(duration_ms=duration_ms, **changes)
+    slopes = np.geomspace(1e-3, 1, 3000, dtype=np.float32) * np.float32([[0], [1]])
+    layer, fired = FilterLayer(slopes[None], params, record=True), []
+    list(layer.bands(0, 2))
+    drives_mv = layer.all_drives_mv()
+    state = neuron.at_rest(params, len(drives_mv[0]))
+    for step in range(duration_ms):
+        fired.append(Spikes.at_step(step, neuron.step(params, state, *drives_mv) > 0))
+    assert layer.recorded_spikes() == Spikes.joined(fired) and (duration_ms == 1 or len(Spikes.joined(fired)))
+
+
 @pytest.mark.parametrize("preset", PRESETS)
 def test_threads_and_recording_do_not_change_the_result(photo, preset, monkeypatch):
     monkeypatch.setattr(jit, "_threads", 1)
     alone = sv.detect_edges(photo, preset=preset, record=True)
     monkeypatch.setattr(jit, "_threads", 3)
+    monkeypatch.setattr(filter_layer, "BAND_PIXELS", 4 * photo.shape[1])  # fewer rows than the surround's radius
     assert np.array_equal(sv.detect_edges(photo, preset=preset).strength, alone.strength)
     assert np.array_equal(alone.spikes["output"].counts(alone.strength.size), alone.strength.ravel())
 
 
-@pytest.mark.parametrize("preset", PRESETS)
+@pytest.mark.parametrize("preset", [*PRESETS, "contours"])
 def test_lock_step_gives_the_same_spikes_frame_after_frame(photo, preset):
     frames = [(photo[..., channel] / 255).astype(np.float32) for channel in (0, 2)]
-    steps = EdgeParameters.from_preset(preset).steps
+    steps = EdgeParameters.from_preset(preset).frame_steps
     sent = port_output(
         lambda: EdgeDetector(shape=frames[0].shape, preset=preset, lock_step=True),
         2 * steps,

@@ -12,7 +12,7 @@ import spikevision as sv
 from bridge.core.activity import Probe
 from bridge.core.notes import collecting
 from bridge.networks.edges.blueprint import Edges
-from bridge.networks.edges.parameters import NEURONS, EdgeParameters
+from bridge.networks.edges.parameters import NEURONS, THIN_ONLY, EdgeParameters
 from bridge.networks.edges.silence import silent_drive_mv
 from lava_procs.edges.simulation import EdgeSimulation
 
@@ -34,6 +34,10 @@ OTHER_VALUES = {
     "output_weight_mv": (25, 10),
     "surround": (0.5, 1.5),
     "surround_radius_px": (9, 1),
+    "inhibitor": (1.9, 1),
+    "collinear": (1, 2),
+    "collinear_radius_px": (16, 2),
+    "levels": (64, 3),
 }
 COLOUR = np.random.default_rng(0).random((3, 4, 3), np.float32).repeat(3, 0).repeat(3, 1)
 IMAGES = {"colour": COLOUR, "grey": COLOUR[..., 0], "boolean": COLOUR[..., 0] > 0.5}
@@ -59,7 +63,7 @@ def told(image, **options):
     return notes
 
 
-@pytest.mark.parametrize("name", EdgeParameters.specs())
+@pytest.mark.parametrize("name", [name for name in EdgeParameters.specs() if name not in ("thin", *THIN_ONLY)])
 def test_every_parameter_but_the_seed_changes_the_result(name):
     tuned = EdgeParameters()
     assert np.array_equal(strength(COLOUR, tuned), strength(COLOUR, changed(tuned, name))) == (name == "seed")
@@ -83,7 +87,7 @@ def test_a_parameter_is_called_unused_exactly_when_it_changes_nothing(
     unused = {name for names, _ in [*params.unused(), *Edges().unused_for(image, params)] for name in names}
     before = spikes(image, params)
     assert len(before["output"])
-    assert {name for name in params.specs() if spikes(image, changed(params, name)) == before} == unused
+    assert {name for name in OTHER_VALUES if spikes(image, changed(params, name)) == before} == unused
 
 
 def strongest_step(colour):

@@ -15,6 +15,8 @@ With T the fused model's steps, a frame goes like this:
 With `differences` between them, `output` is one step later. Each layer is cleared just after its last input has come,
 so it stays at rest until the frame ends, at the next power of two. That is why the filters do not take the fused
 model's last step: its spikes are too late to count there, but here they would wake `output` again.
+
+With `thin`, the filters take all T steps, and the layers in `contours` follow them.
 """
 
 from bridge.networks.edges.circuit.mapping import EdgeMapping

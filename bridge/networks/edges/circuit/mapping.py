@@ -6,7 +6,7 @@ from bridge.chip.circuit import Circuit
 from bridge.chip.connections import Connection
 from bridge.chip.mapping import ChipMapping, inexpressible
 from bridge.core.activity import Activity, Array, Shape, Spikes
-from bridge.networks.edges.circuit import differences
+from bridge.networks.edges.circuit import contours, differences
 from bridge.networks.edges.circuit.filters import Channel, filter_neurons
 from bridge.networks.edges.circuit.output import onto_output, output_neurons
 from bridge.networks.edges.circuit.timing import FILTER_LAG, timetable
@@ -45,6 +45,10 @@ class EdgeMapping(ChipMapping[EdgeParameters]):
         inputs = [channel.source(plane) for channel in channels]
         links: list[Connection] = [channel.connection() for channel in channels]
         populations = [filter_neurons(params, len(channels), plane)]
+        if params.thin:
+            later, onwards = contours.layers(params, len(channels), plane)
+            inputs += contours.clocks(params, len(channels))
+            return Circuit(populations + later, links + onwards, timetable(params).frame_steps, inputs)
         shares = np.ones(filters, np.int64)
         if params.combine == "differences":
             populations.append(differences.relay_neurons(filters, plane))
@@ -64,13 +68,13 @@ class EdgeMapping(ChipMapping[EdgeParameters]):
         spikes = {channel.name: channel.spikes(levels) for channel, levels in zip(channels, planes, strict=False)}
         if _must_be_told_of_grey(params):
             spikes[differences.GREY] = differences.grey_spikes(params, stimulus)
-        return spikes
+        return spikes | contours.clock_spikes(params, len(channels)) if params.thin else spikes
 
     def translate(self, run: Activity, circuit: Circuit, stimulus: Array, params: EdgeParameters) -> Activity:
         lags = {"filters": FILTER_LAG, "output": timetable(params).output_lag}
         spikes = {name: run.spikes[name].later(-lag) for name, lag in lags.items() if name in run.spikes}
         strength = spikes["output"].counts(circuit.size("output")).astype(np.int32).reshape(stimulus.shape[-2:])
-        return Activity(params.steps, {"strength": strength}, spikes)
+        return Activity(params.frame_steps, {"strength": strength}, spikes)
 
     def resembles(self, one: dict[str, Array], other: dict[str, Array], stimulus: Array) -> bool:
         return bool((abs(one["strength"] - other["strength"]) <= 1).mean() >= SHARE_WITHIN_ONE_SPIKE)

@@ -7,6 +7,7 @@ from bridge.networks.edges.membrane import exact_step
 from bridge.networks.edges.parameters import EdgeParameters
 
 FILTER_LAG = 1  # steps behind the fused model, since the pixels have a connection to cross
+CONTOUR_LAG = 4  # the same for the last of the spikes that pass the inhibitor, on their way to the lines
 
 
 class Timetable(NamedTuple):
@@ -18,9 +19,9 @@ class Timetable(NamedTuple):
 
 
 def timetable(params: EdgeParameters) -> Timetable:
-    shown_steps = params.steps - 1
-    output_lag = FILTER_LAG + (params.combine == "differences")
-    busy_steps = params.steps + output_lag
+    shown_steps = params.steps if params.thin else params.steps - 1
+    output_lag = CONTOUR_LAG if params.thin else FILTER_LAG + (params.combine == "differences")
+    busy_steps = params.frame_steps + output_lag
     frame_steps = 1 << (busy_steps - 1).bit_length()  # a chip resets only at a power of two
     return Timetable(shown_steps, output_lag, frame_steps, shown_steps + FILTER_LAG, busy_steps % frame_steps)
 

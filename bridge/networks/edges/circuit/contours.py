@@ -1,0 +1,167 @@
+"""The circuit's layers that thin edges into contours. `bridge.networks.edges.contours` says what they compute.
+
+Graded relays, which keep nothing, pass on sums of each step's filter spikes:
+
+    counts      a pixel's spikes, by channel and by orientation
+    pooled      those under a small Gaussian
+    rows        each row's mean, and
+    inhibitor   their mean
+    surround    the surround's inhibition and the inhibitor's
+
+A LIF's threshold is fixed. So `rivals` and `lines` have one that their sums cannot reach, and two clocks lift them.
+"""
+
+from dataclasses import replace
+from math import ceil, log2
+from typing import NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from bridge.chip.circuit import Population, Source, graded_spikes
+from bridge.chip.connections import Connection, Convolution, all_to_all
+from bridge.chip.limits import MAX_INPUT, MAX_WEIGHT, WEIGHT_EXP_RANGE
+from bridge.core.activity import Array, Shape, Spikes
+from bridge.networks.edges import contours
+from bridge.networks.edges.circuit.timing import timetable
+from bridge.networks.edges.parameters import EdgeParameters
+
+MOST_HELD = 3 * 2**13  # the threshold that a clock reaches in one step; the rest of the 16 bits is for the filters
+MEAN_PAYLOAD = 2**8  # of `rows` and `inhibitor`, for one spike a pixel
+LATCH_WEIGHT = 4  # of a line onto `output`: enough to outlast the 1/4096 a step that du=0 still loses
+VERDICT, RAMP = "verdict", "ramp"  # the clocks
+
+
+class _Scale(NamedTuple):
+    """In units of a weight."""
+
+    per_spike: float
+    per_level: int  # of the lines' falling threshold
+
+
+def _scale(params: EdgeParameters, channels: int) -> _Scale:
+    """As fine as the chip's bits allow on any picture."""
+    taps = [np.pad(contours.pool_taps(params, channel), 1) for channel in range(channels)]
+    fields = [ndimage.correlate(np.outer(each, each), rival) for each in taps for rival in contours.RIVAL_WEIGHTS]
+    gain = max(1 + params.collinear, *(field.clip(min=0).sum() for field in fields))
+    most_summed = gain * params.most_spikes_at_once(channels) * params.steps
+    one_step_gain = max(contours.RIVAL_WEIGHTS.clip(min=0).sum(axis=(1, 2)).max(), params.surround + params.inhibitor)
+    most_in_a_step = one_step_gain * channels * params.directions
+    per_spike = 0.95 * min(MOST_HELD / most_summed, (MAX_INPUT - MOST_HELD) / most_in_a_step)  # weights may round up
+    spikes_per_level = params.threshold / max(params.output_weight_mv, 1e-3)
+    per_level = int(np.clip(per_spike * spikes_per_level, 1, MOST_HELD // params.levels))
+    return _Scale(min(per_spike, per_level / spikes_per_level), per_level)
+
+
+def _in_8_bits(weights: Array) -> tuple[Array, int]:
+    """Whole weights, and the power of two that they are multiplied by."""
+    exponent = max(ceil(log2(max(weights.max() / MAX_WEIGHT, 1e-9))), WEIGHT_EXP_RANGE[0])
+    return np.rint(weights / 2.0**exponent).astype(np.int64), exponent
+
+
+def _convolution(source: str, target: str, weights: Array, keeps_size: bool = True) -> Convolution:
+    kernel, exponent = _in_8_bits(weights)
+    padding = (weights.shape[2] // 2, weights.shape[3] // 2) if keeps_size else (0, 0)
+    return Convolution(source, target, kernel, padding, weight_exp=exponent)
+
+
+def _actual(link: Convolution) -> float:
+    """The largest weight, as it was rounded."""
+    return float(link.kernel.max() * 2.0**link.weight_exp)
+
+
+def _inhibition(params: EdgeParameters, is_channel: Array, size: Shape, per_spike: float) -> list[Connection]:
+    """From `counts` to `surround`, directly and by way of the inhibitor."""
+    (height, width), of_channels = size, is_channel[None, :, None, None]
+    side = 2 * params.surround_radius_px + 1
+    # The surround's one weight is too small for 8 bits, so its sum is divided again on the way to the lines.
+    nearby = np.full((side, side), MEAN_PAYLOAD * params.surround / params.surround_area)
+    to_rows = _convolution("counts", "rows", of_channels * np.full(width, max(MEAN_PAYLOAD / width, 1 / 8)), False)
+    by_row = max(MEAN_PAYLOAD / (_actual(to_rows) * width * height), 2.0 ** WEIGHT_EXP_RANGE[0])
+    to_inhibitor = _convolution("rows", "inhibitor", np.full((1, 1, height, 1), by_row), False)
+    payload_per_mean = _actual(to_rows) * _actual(to_inhibitor) * width * height
+    weight, exponent = _in_8_bits(np.array(MEAN_PAYLOAD * params.inhibitor / payload_per_mean))
+    to_lines = _convolution("surround", "lines", np.full((params.orientations, 1, 1, 1), per_spike / MEAN_PAYLOAD))
+    return [
+        _convolution("counts", "surround", of_channels * nearby),
+        to_rows,
+        to_inhibitor,
+        replace(all_to_all("inhibitor", "surround", 1, height * width, int(weight)), weight_exp=exponent),
+        replace(to_lines, kernel=-to_lines.kernel),
+    ]
+
+
+def _excitation(params: EdgeParameters, channels: int, per_spike: float) -> list[Connection]:
+    """From `counts` to `pooled`, and along the lines."""
+    planes = np.eye(channels + params.orientations)[:, :, None, None]
+    links: list[Connection] = []
+    for chosen in np.split(np.arange(channels), [1]):  # brightness, and then the colours, which share their Gaussian
+        if len(chosen):
+            taps = contours.pool_taps(params, chosen[0])
+            weights = planes[chosen].sum(axis=0, keepdims=True) * per_spike * np.outer(taps, taps)
+            links.append(_convolution("counts", "pooled", weights))
+    along = planes[channels:] * per_spike * contours.collinear_weights(params)[:, None]
+    return [
+        *links,
+        _convolution("counts", "lines", along),
+        Convolution("pooled", "lines", np.ones((params.orientations, 1, 1, 1), np.int64)),
+    ]
+
+
+def _ramp(params: EdgeParameters, channels: int) -> Array:
+    """What the lines' clock sends at each of the `levels` steps. It sums to their threshold."""
+    per_level = _scale(params, channels).per_level
+    return np.array([MOST_HELD - (params.levels - 1) * per_level, *[per_level] * (params.levels - 1)])
+
+
+def clocks(params: EdgeParameters, channels: int) -> list[Source]:
+    return [Source(VERDICT, (1,), 1, 1), Source(RAMP, (1,), int(_ramp(params, channels).max()), params.levels)]
+
+
+def clock_spikes(params: EdgeParameters, channels: int) -> dict[str, Spikes]:
+    """The same in every frame. The verdict reaches the rivals in the step at which they may fire."""
+    sent_at = params.steps + timetable(params).output_lag - 1
+    return {
+        VERDICT: graded_spikes(np.ones((1, 1))).later(sent_at),
+        RAMP: graded_spikes(_ramp(params, channels)[:, None]).later(sent_at + 1),
+    }
+
+
+def layers(params: EdgeParameters, channels: int, size: Shape) -> tuple[list[Population], list[Connection]]:
+    """All that follows the filters."""
+    times, per_spike, pixels = timetable(params), _scale(params, channels).per_spike, size[0] * size[1]
+    groups = contours.filter_groups(params, channels, params.directions)
+    rivals, crests, lines = len(contours.RIVALS), len(contours.CREST_WEIGHTS), params.orientations
+    latch_threshold = LATCH_WEIGHT * lines + 1
+
+    def relays(name: str, *shape: int) -> Population:
+        return Population(name, shape, vth=0, graded=True)
+
+    def keeping(name: str, planes: int, vth: int, **leaks: int) -> Population:
+        cleared = {"reset_interval": times.frame_steps, "reset_offset": times.output_cleared_at}
+        return Population(name, (planes, *size), vth, **leaks, **cleared)
+
+    populations = [
+        relays("counts", len(groups), *size),
+        relays("pooled", 1, *size),
+        relays("rows", 1, size[0], 1),
+        relays("inhibitor", 1, 1, 1),
+        relays("surround", 1, *size),
+        keeping("rivals", rivals, MOST_HELD, dv=0),
+        Population("crests", (crests, *size), contours.CREST_THRESHOLD),
+        keeping("lines", lines, MOST_HELD, dv=0),
+        keeping("output", 1, latch_threshold, du=0),
+    ]
+    weight, exponent = _in_8_bits(np.array(MOST_HELD))
+    links = [
+        Convolution("filters", "counts", groups[:, :, None, None]),
+        *_excitation(params, channels, per_spike),
+        *_inhibition(params, np.arange(len(groups)) < channels, size, per_spike),
+        Convolution("pooled", "rivals", contours.RIVAL_WEIGHTS[:, None], (1, 1)),
+        replace(all_to_all(VERDICT, "rivals", 1, rivals * pixels, int(weight)), weight_exp=exponent),
+        all_to_all(RAMP, "lines", 1, lines * pixels, 1),
+        Convolution("rivals", "crests", contours.CREST_WEIGHTS, (1, 1)),
+        Convolution("crests", "output", np.full((1, crests, 1, 1), latch_threshold)),
+        Convolution("lines", "output", np.full((1, lines, 1, 1), LATCH_WEIGHT)),
+    ]
+    return populations, links

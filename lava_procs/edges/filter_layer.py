@@ -1,0 +1,119 @@
+"""The filter neurons' spikes, a band of rows at a time."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from bridge.core.activity import Array, Spikes
+from bridge.networks.edges.membrane import exact_step
+from bridge.networks.edges.parameters import EdgeParameters
+from bridge.networks.edges.silence import silent_drive_mv
+from lava_procs.edges.kernels import fields, lookup, neurons
+from lava_procs.edges.kernels.trains import step_bits, train_count, unpacked
+from lava_procs.edges.neuron import neuron_of
+from lava_procs.edges.separable import separable_bank
+
+BAND_PIXELS = 8192  # few enough for a band's arrays to stay in the second-level cache
+ROWS_PER_THREAD = 16
+BINS, BINS_PER_THRESHOLD = 2**15, 2**9  # fine enough for few drives to need a search
+
+
+class TrainTable(NamedTuple):
+    """The last arguments of `lookup.look_up`."""
+
+    bins_per_mv: float
+    of_bins: Array  # trains × bins
+    up_to_mv: Array  # the highest drive of each range
+    of_ranges: Array  # trains × ranges
+
+
+@lru_cache(maxsize=8)
+def _train_table(params: EdgeParameters) -> TrainTable:
+    synapse_decay, membrane_decay, coupling = exact_step(params)
+    rises, bits = 1 - membrane_decay - coupling * synapse_decay ** np.arange(params.steps), step_bits(params.steps)
+    bounds_mv, trains = [0.0], []
+    while bounds_mv[-1] < np.inf:
+        trains.append(np.zeros(train_count(params.steps), np.int64))
+        bounds_mv.append(lookup.step_range(bounds_mv[-1], params.threshold, membrane_decay, rises, bits, trains[-1]))
+    up_to_mv, bins_per_mv = np.array(bounds_mv[1:]), BINS_PER_THRESHOLD / params.threshold
+    of_ranges = np.stack(trains, axis=1)
+    range_at_edge = np.searchsorted(up_to_mv * bins_per_mv, np.append(np.arange(BINS), np.inf))
+    of_bins = of_ranges.take(range_at_edge[:-1], axis=1)
+    of_bins[:, np.diff(range_at_edge) > 0] = lookup.UNDECIDED
+    return TrainTable(bins_per_mv, of_bins, up_to_mv, of_ranges)
+
+
+class FilterLayer:
+    """One frame of channels × H × W. Threads may ask for different rows at once.
+
+    A Gaussian filter and its opposite never both fire. So where only their sum matters, `bands` gives one train for
+    the two, and `per_channel` is half the filters.
+    """
+
+    def __init__(self, stimulus: Array, params: EdgeParameters, record: bool = False) -> None:
+        self.stimulus, self.params = stimulus, params
+        self.channels, self.height, self.width = stimulus.shape
+        self._bank = separable_bank(params, self.channels)
+        self._paired = (params.filters, params.combine, params.neuron) == ("gaussian", "sum", "reduced") and not record
+        self.per_channel = params.orientations if self._paired else params.filters_per_channel
+        filters = np.arange(len(self._bank.excitation))
+        self._mix = self._bank.excitation[filters % params.filters_per_channel < self.per_channel]
+        self._trains_shape = train_count(params.steps), len(self._mix)
+        self._recorded = np.zeros((*self._trains_shape, stimulus[0].size), np.int64) if record else None
+
+    @property
+    def band_rows(self) -> int:
+        return max(1, BAND_PIXELS // self.width)
+
+    def bands(self, start: int, stop: int) -> Iterator[tuple[slice, Array]]:
+        """The rows of each band, and their spikes as trains × filters × pixels."""
+        table = _train_table(self.params) if self.params.neuron == "reduced" else None
+        for first in range(start, stop, self.band_rows):
+            rows = slice(first, min(first + self.band_rows, stop))
+            terms = self._terms(rows)
+            trains = self._looked_up(terms, table) if table else self._stepped(terms)
+            if self._recorded is not None:
+                self._recorded[..., rows.start * self.width : rows.stop * self.width] = trains
+            yield rows, trains
+
+    def recorded_spikes(self) -> Spikes:
+        assert self._recorded is not None
+        return unpacked(self._recorded, self.params.steps)
+
+    def all_drives_mv(self) -> tuple[Array, Array]:
+        """The excitation and the inhibition of every filter neuron."""
+        return self._drives_mv(self._terms(slice(0, self.height)))
+
+    def _terms(self, rows: slice) -> Array:
+        bank, pixels = self._bank, (rows.stop - rows.start) * self.width
+        terms = np.empty((len(bank.channel), rows.stop - rows.start, self.width))
+        taps = bank.reach, bank.vertical, bank.horizontal
+        fields.correlate_terms(self.stimulus, bank.channel, *taps, rows.start, terms)
+        return terms.reshape(len(terms), pixels)
+
+    def _drives_mv(self, terms: Array) -> tuple[Array, Array]:
+        by_filter = "ft,tp->fp"  # not a matrix product, whose own threads would compete with ours
+        return (
+            np.einsum(by_filter, self._bank.excitation, terms).ravel(),
+            np.einsum(by_filter, self._bank.inhibition, terms).ravel(),
+        )
+
+    def _looked_up(self, terms: Array, table: TrainTable) -> Array:
+        trains = np.empty((*self._trains_shape, terms.shape[1]), np.int64)
+        lookup.look_up(self._mix, terms, self._paired, *table, trains)
+        return trains
+
+    def _stepped(self, terms: Array) -> Array:
+        """Only those neurons whose drive can fire them."""
+        excitation, inhibition = self._drives_mv(terms)
+        awake, bits = (
+            np.flatnonzero(excitation - inhibition > silent_drive_mv(self.params)),
+            step_bits(self.params.steps),
+        )
+        of_awake = np.zeros((self._trains_shape[0], len(awake)), np.int64)
+        neurons.fire_filters(neuron_of(self.params), excitation[awake], inhibition[awake], bits, of_awake)
+        trains = np.zeros((len(of_awake), len(excitation)), np.int64)
+        trains[:, awake] = of_awake
+        return trains.reshape(*self._trains_shape, -1)

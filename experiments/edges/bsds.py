@@ -4,7 +4,7 @@ This approximates the official benchmark: maps are thinned once rather than per 
 matching has maximum size but is only nearest-first, not minimum-cost.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -15,9 +15,22 @@ from skimage.morphology import thin
 
 from bridge.core.activity import Array
 from bridge.core.jit import in_parallel, kernel
+from bridge.networks.edges.parameters import EdgeParameters
+from spikevision.reading import read_input
 
 TOLERANCE = 0.0075  # matching radius, as a fraction of the image diagonal
 N_THRESHOLDS = 50
+
+
+def images_of_a_split(folder: Path, splits: Sequence[str] = ("test", "val", "train")) -> tuple[list[Path], Path]:
+    """The photos of the first of these splits that the folder has, and the folder of their boundaries."""
+    split = next(name for name in splits if (folder / "data/images" / name).is_dir())
+    return sorted((folder / "data/images" / split).glob("*.jpg")), folder / "data/groundTruth" / split
+
+
+def colour_photos(paths: list[Path]) -> dict[str, Array]:
+    images = {path.stem: read_input(path, EdgeParameters()) for path in paths}
+    return {name: image if image.ndim == 3 else np.dstack([image] * 3) for name, image in images.items()}
 
 
 def suppress(strength: Array) -> Array:
@@ -98,7 +111,7 @@ def f_measure(counts: Array) -> Array:
     return np.asarray(2 * precision * recall / np.maximum(precision + recall, 1e-12))
 
 
-def score(maps: dict[str, Array], truth_folder: Path) -> tuple[float, float]:
+def score(maps: dict[str, Array], truth_folder: Path, already_thin: bool = False) -> tuple[float, float]:
     """Return (ODS, OIS). Thresholds are pooled quantiles, so the scale is irrelevant."""
     names = list(maps)
 
@@ -106,7 +119,8 @@ def score(maps: dict[str, Array], truth_folder: Path) -> tuple[float, float]:
         shares = in_parallel(lambda start, stop: [work(name) for name in names[start:stop]], len(names))
         return [item for share in shares for item in share]
 
-    ridges = dict(zip(names, for_each(lambda name: suppress(maps[name].astype(float))), strict=True))
+    thinned = np.asarray if already_thin else suppress
+    ridges = dict(zip(names, for_each(lambda name: thinned(maps[name].astype(float))), strict=True))
     pooled = np.concatenate([r[r > 0] for r in ridges.values()])
     if pooled.size == 0:
         return 0.0, 0.0

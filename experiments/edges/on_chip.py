@@ -7,8 +7,7 @@ import numpy as np
 import spikevision as sv
 from bridge.core.activity import Array
 from bridge.core.notes import collecting
-from bridge.networks.edges.parameters import EdgeParameters
-from experiments.edges.bsds import score
+from experiments.edges.bsds import images_of_a_split, score
 from experiments.findings import Findings
 
 IMAGES = 80  # about four minutes of one core
@@ -28,14 +27,13 @@ def _strengths(paths: list[Path], preset: str, backend: str) -> dict[str, Array]
 def run(findings: Findings) -> None:
     if not (folder := findings.data_set("BSDS500")):
         return
-    split = next(name for name in ("test", "val", "train") if (folder / "data/images" / name).is_dir())
-    paths = sorted((folder / "data/images" / split).glob("*.jpg"))[: findings.size(IMAGES, 1)]
-    rows = []
-    for preset in EdgeParameters.PRESETS:
+    paths, truth = images_of_a_split(folder)
+    paths, split, rows = paths[: findings.size(IMAGES, 1)], truth.name, []
+    for preset in ("tuned", "paper"):
         for name, group in _groups(split, paths).items():
             findings.progress(f"{preset}, {len(group)} images")
             fused, circuit = (_strengths(group, preset, backend) for backend in ("lava", "loihi2-fast"))
-            fused_ods, circuit_ods = (score(maps, folder / "data/groundTruth" / split)[0] for maps in (fused, circuit))
+            fused_ods, circuit_ods = (score(maps, truth)[0] for maps in (fused, circuit))
             shares = [(abs(fused[stem] - circuit[stem]) <= 1).mean() for stem in fused]
             scores = f"{fused_ods:.4f}", f"{circuit_ods:.4f}", f"{circuit_ods - fused_ods:+.4f}"
             rows.append([preset, name, *scores, f"{np.mean(shares):.2%}", f"{min(shares):.2%}"])

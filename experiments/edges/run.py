@@ -12,13 +12,12 @@ from bridge.core.activity import Array
 from bridge.core.notes import collecting
 from bridge.imaging.colour import grey
 from bridge.imaging.images import as_image
-from bridge.networks.edges.parameters import NEURONS, EdgeParameters
+from bridge.networks.edges.parameters import NEURONS
 from experiments.edges import as_printed
 from experiments.edges.baselines import FAMILIES, canny, sobel
-from experiments.edges.bsds import score
+from experiments.edges.bsds import colour_photos, images_of_a_split, score
 from experiments.findings import Findings, panels, verdict
 from spikevision.figures.canvas import show
-from spikevision.reading import read_input
 
 CONTRASTS = (0.05, 0.1, 0.2, 0.4, 0.8)
 NEARLY_THE_SAME = 0.95  # a correlation; a looser likeness is no part of that claim
@@ -71,11 +70,8 @@ def _pictures(findings: Findings) -> None:
 
 
 def _bsds(findings: Findings, folder: Path) -> None:
-    split = next(name for name in ("test", "val", "train") if (folder / "data/images" / name).is_dir())
-    paths = sorted((folder / "data/images" / split).glob("*.jpg"))[: findings.size(1000, 1)]
-    images = {path.stem: read_input(path, EdgeParameters()) for path in paths}
-    images = {name: image if image.ndim == 3 else np.dstack([image] * 3) for name, image in images.items()}
-    truth, rows = folder / "data/groundTruth" / split, {}
+    paths, truth = images_of_a_split(folder)
+    images, rows = colour_photos(paths[: findings.size(1000, 1)]), {}
     for preset in ("paper", "tuned"):
         with sv.Network("edges", preset=preset) as network:
             rows[f"network, {preset}"] = (*score({n: network(i).strength for n, i in images.items()}, truth), "")
@@ -83,7 +79,7 @@ def _bsds(findings: Findings, folder: Path) -> None:
     for family, settings in FAMILIES.items():
         findings.progress(f"{family}, {len(settings)} settings on {len(images)} images")
         rows[family] = max((*score({n: f(i) for n, i in images.items()}, truth), name) for name, f in settings.items())
-    title = f"BSDS500 {split}, {len(images)} images; baselines at their best setting on these images"
+    title = f"BSDS500 {truth.name}, {len(images)} images; baselines at their best setting on these images"
     findings.table(title, ["detector", "ODS", "OIS", "setting"], [[name, *row] for name, row in rows.items()])
     own, by_sobel, by_canny = (rows[name][0] for name in ("network, paper", "Sobel", "Canny"))
     ours, control = (

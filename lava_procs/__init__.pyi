@@ -19,10 +19,21 @@ class EdgeDetector(NetworkProcess):
     The last line is neuron="reduced". With "conductance", excitation and inhibition open conductances instead. With
     "hodgkin_huxley", u / threshold sets the current into a full Hodgkin-Huxley neuron, which has no reset.
 
+    With thin=True, as in preset="contours", neurons without a leak take the place of that output layer. They add up
+    the filters' spikes for duration_ms, with P for S under a small Gaussian:
+
+        rivals:  v += a neighbour's P - the pixel's own P, or a like difference;  at the end, a spike where v > 0
+        crests:  a spike where the rivals leave the pixel above both neighbours across the edge
+        lines:   v += output_weight (P + collinear * S along a line - surround * mean S nearby - inhibitor * mean S)
+        output:  fires at every step, once its pixel has had a crest's spike and a line's
+
+    The lines' threshold then falls to 0 in `levels` steps of `threshold`, so a stronger line fires sooner.
+
     a_in: what `encode` makes of an image, from 0 to 1: brightness to the power gamma, H×W, or 3×H×W with the
         red-green and blue-yellow channels.
-    s_out: H×W spike counts, or in lock-step mode the output layer's spikes.
-    v: H×W, in mV above rest, after any reset.
+    s_out: H×W spike counts, or in lock-step mode the output layer's spikes. With thin=True a whole frame gives 1 on
+        the contours and 0 elsewhere, which CornerDetector and SymmetryDetector take as it is.
+    v: H×W, in mV above rest, after any reset. With thin=True, 1 for each line's spike and directions / 2 for a crest's.
     threshold: in mV above rest, for both layers.
 
     Vars, which Monitor can probe and `set` changes between runs:
@@ -34,7 +45,7 @@ class EdgeDetector(NetworkProcess):
         shape: the shape of the stimuli that will arrive on `a_in`; `encode` makes one from a picture.
         lock_step: by default each Lava step runs a whole frame. With lock_step, it is one step of the network, and
             `a_in` counts only at a frame's first step.
-        preset: tuned or paper.
+        preset: tuned or paper or contours.
         name: Lava's name for the Process.
 
     Parameters of the network, with their defaults:
@@ -58,7 +69,7 @@ class EdgeDetector(NetworkProcess):
             Drive from a black-to-white step.
         directions=8  [2 to 16]
             Gaussian filters a channel; even.
-        sigma_px=2.5 px  [0.5 to 8 px]
+        sigma_px=2.5 px (contours: 2)  [0.5 to 8 px]
             Scale of the Gaussian brightness filters.
         colour_gain=4 (paper: 0)  [0 to 50]
             Gain of the two colour channels against brightness.
@@ -66,12 +77,22 @@ class EdgeDetector(NetworkProcess):
             Scale of the Gaussian colour filters.
         combine=sum (paper: differences)  [sum, differences]
             What an output neuron gets: all its filters' spikes, or eq 14.
-        output_weight_mv=25 mV (paper: 15)  [0 to 1000 mV]
+        output_weight_mv=25 mV (paper: 15) (contours: 6)  [0 to 1000 mV]
             Drive from one filter spike.
-        surround=0.5 (paper: 0)  [0 to 2]
+        surround=0.5 (paper: 0) (contours: 1)  [0 to 2]
             Inhibition by the mean activity around a pixel.
-        surround_radius_px=9 px  [1 to 25 px]
+        surround_radius_px=9 px (contours: 14)  [1 to 25 px]
             Half-width of that neighbourhood.
+        thin=false (contours: true)  [true or false]
+            Thin the edges to lines one pixel wide, by lateral inhibition.
+        inhibitor=1.9  [0 to 4]
+            With thin: inhibition by the whole picture's mean activity.
+        collinear=1  [0 to 4]
+            With thin: excitation by like filters along a straight line.
+        collinear_radius_px=16 px  [1 to 25 px]
+            Half-length of that line.
+        levels=64  [1 to 255]
+            With thin: the most spikes that an output neuron sends.
 
     Example:
         process = EdgeDetector(image=skimage.data.camera(), lock_step=True)
@@ -102,6 +123,11 @@ class EdgeDetector(NetworkProcess):
         output_weight_mv: float = ...,
         surround: float = ...,
         surround_radius_px: int = ...,
+        thin: bool = ...,
+        inhibitor: float = ...,
+        collinear: float = ...,
+        collinear_radius_px: int = ...,
+        levels: int = ...,
     ) -> None: ...
 
 class CornerDetector(NetworkProcess):
@@ -121,6 +147,7 @@ class CornerDetector(NetworkProcess):
         v <- v + 1                            from then on; the first to fire silences itself and its window
 
     a_in: H×W edge spikes as 0 and 1, or the codes with directions that `encode` makes.
+        EdgeDetector(preset="contours") can feed it directly.
     s_out: H×W votes at the detected points, or in lock-step mode the output layer's spikes.
 
     v is in steps of that rise, and one vote is (window_px // 2 + 1)² of them. A frame starts with v at head starts
@@ -331,6 +358,7 @@ class SymmetryDetector(NetworkProcess):
     score(h) is h itself for scoring=count, and (h - mean) / deviation, against chance, for zscore.
 
     a_in: the input points' whole-number weights from 0 to 255, H×W, or 2×H×W for two sets.
+    EdgeDetector(preset="contours") can feed it directly.
     s_out: the H×W read-out of the payloads, or in lock-step mode the output layer's graded spikes. Both are in
     1/256 of the density's unit.
     v: the last detector layer's potentials, in 1/256 too. With leak=1 a value that you set is gone after a step, and
@@ -605,6 +633,84 @@ class ObjectFinder(NetworkProcess):
         surround: bool = ...,
         fill_holes: bool = ...,
         split: bool = ...,
+    ) -> None: ...
+
+class RegionFinder(NetworkProcess):
+    """The whole region network as one Process: an EdgeDetector's neurons, and then a RegionSheet's.
+
+    Those two give the equations. The edge neurons are those of EdgeDetector(directions=4, output_weight_mv=50,
+    surround=0), with the gains and scales below.
+
+    a_in: what `encode` makes of an image, as for EdgeDetector: H×W or 3×H×W, from 0 to 1.
+    s_out: H×W labels from 1, or in lock-step mode each pixel's one spike.
+    v: H×W, of the neurons that recruit the pixels, which fire above 4: an open gate gives 4, and each neighbour 1.
+    threshold: in edge spikes. A flood that has begun keeps the one that it had.
+
+    Vars, which Monitor can probe and `set` changes between runs:
+        v: the output layer's potentials after the last step.
+        threshold: the parameter of that name, with shape (1,).
+
+    Arguments:
+        image: a picture to hold, as an array. Or else:
+        shape: the shape of the stimuli that will arrive on `a_in`; `encode` makes one from a picture.
+        lock_step: by default each Lava step runs a whole frame. With lock_step, it is one step of the network, and
+            `a_in` counts only at a frame's first step.
+        preset: photos.
+        name: Lava's name for the Process.
+
+    Parameters of the network, with their defaults:
+        seed=0  [0 to 4294967295]
+            Seed of whatever is random in the network.
+        coarseness=1  [0.1 to 4]
+            Scales the rim that a region needs: higher gives fewer.
+        threshold=0.75 edge spikes  [0 to 16 edge spikes]
+            The rim that a region needs where no edge inhibits.
+        local_inhibition=1.15  [0 to 2]
+            What the mean of the edge spikes nearby adds to that.
+        global_inhibition=0.32  [0 to 2]
+            What their mean over the picture adds.
+        centre_bias=0.6  [0 to 1.5]
+            How much weaker both are in the centre than at the frame.
+        leader_spacing_px=8 px  [1 to 32 px]
+            Distance between the pixels that may start a region.
+        level_spikes=0.5 edge spikes  [0.0625 to 8 edge spikes]
+            Height of one level of the sheet.
+        duration_ms=32 ms  [4 to 64 ms]
+            How long the edge neurons fire for each image.
+        gain_mv=400 mV  [0 to 10000 mV]
+            Drive from a black-to-white step.
+        sigma_px=3.5 px  [0.5 to 8 px]
+            Scale of the Gaussian brightness filters.
+        colour_gain=3  [0 to 50]
+            Gain of the two colour channels against brightness.
+        colour_sigma_px=4.5 px  [0.5 to 8 px]
+            Scale of the Gaussian colour filters.
+
+    Example:
+        process = RegionFinder(image=skimage.data.camera(), lock_step=True)
+    """
+
+    def __init__(
+        self,
+        *,
+        image: ImageLike | None = ...,
+        shape: Shape | None = ...,
+        lock_step: bool = ...,
+        preset: str | None = ...,
+        name: str | None = ...,
+        seed: int | None = ...,
+        coarseness: float = ...,
+        threshold: float = ...,
+        local_inhibition: float = ...,
+        global_inhibition: float = ...,
+        centre_bias: float = ...,
+        leader_spacing_px: int = ...,
+        level_spikes: float = ...,
+        duration_ms: int = ...,
+        gain_mv: float = ...,
+        sigma_px: float = ...,
+        colour_gain: float = ...,
+        colour_sigma_px: float = ...,
     ) -> None: ...
 
 class AxisDetector(NetworkProcess):

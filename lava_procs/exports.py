@@ -38,6 +38,12 @@ def _objects() -> type:
     return ObjectFinder
 
 
+def _regions() -> type:
+    from lava_procs.regions.process import RegionFinder
+
+    return RegionFinder
+
+
 def _axes() -> type:
     from lava_procs.axes.process import AxisDetector
 
@@ -69,6 +75,7 @@ LOADERS = {
     "SymmetryDetector": _symmetry,
     "RipplePond": _signature,
     "ObjectFinder": _objects,
+    "RegionFinder": _regions,
     "AxisDetector": _axes,
     "ShapeMemory": _shape,
     "CircuitProcess": _any_circuit,

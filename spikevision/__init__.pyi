@@ -27,6 +27,7 @@ from bridge.networks.axes.blueprint import AxisResult as AxisResult
 from bridge.networks.corners.blueprint import CornerResult as CornerResult
 from bridge.networks.edges.blueprint import EdgeResult as EdgeResult
 from bridge.networks.objects.blueprint import ObjectResult as ObjectResult
+from bridge.networks.regions.blueprint import RegionResult as RegionResult
 from bridge.networks.segment.blueprint import SegmentResult as SegmentResult
 from bridge.networks.shape.result import ShapeResult as ShapeResult
 from bridge.networks.signature.blueprint import SignatureResult as SignatureResult
@@ -69,6 +70,11 @@ class _EdgesKeywords(TypedDict, total=False):
     output_weight_mv: float
     surround: float
     surround_radius_px: int
+    thin: bool
+    inhibitor: float
+    collinear: float
+    collinear_radius_px: int
+    levels: int
 
 class _CornersKeywords(TypedDict, total=False):
     value_range: tuple[float, float] | None
@@ -178,6 +184,23 @@ class _ObjectsKeywords(TypedDict, total=False):
     fill_holes: bool
     split: bool
 
+class _RegionsKeywords(TypedDict, total=False):
+    value_range: tuple[float, float] | None
+    bands: int | Sequence[int] | None
+    seed: int | None
+    coarseness: float
+    threshold: float
+    local_inhibition: float
+    global_inhibition: float
+    centre_bias: float
+    leader_spacing_px: int
+    level_spikes: float
+    duration_ms: int
+    gain_mv: float
+    sigma_px: float
+    colour_gain: float
+    colour_sigma_px: float
+
 class _AxesKeywords(TypedDict, total=False):
     value_range: tuple[float, float] | None
     bands: int | Sequence[int] | None
@@ -239,15 +262,20 @@ def detect_edges(
     output_weight_mv: float = ...,
     surround: float = ...,
     surround_radius_px: int = ...,
+    thin: bool = ...,
+    inhibitor: float = ...,
+    collinear: float = ...,
+    collinear_radius_px: int = ...,
+    levels: int = ...,
 ) -> EdgeResult:
-    """Edges: `.strength` is H×W output spike counts, high on edges.
+    """Edges: `.strength` is H×W output spike counts, high on edges; with preset="contours", on thin lines.
 
     Each call starts and stops a runtime, so use `Network("edges")` for many frames.
 
     Arguments:
         image: an array or a path.
         backend: lava, brian2, loihi2-fast, loihi2-sim, loihi2.
-        preset: tuned or paper.
+        preset: tuned or paper or contours.
         record: keep every layer's spikes in the result.
         value_range: the values of black and white, for an image whose range is not evident.
         bands: one band, or red, green and blue, of a many-band image, counted from 1.
@@ -273,7 +301,7 @@ def detect_edges(
             Drive from a black-to-white step.
         directions=8  [2 to 16]
             Gaussian filters a channel; even.
-        sigma_px=2.5 px  [0.5 to 8 px]
+        sigma_px=2.5 px (contours: 2)  [0.5 to 8 px]
             Scale of the Gaussian brightness filters.
         colour_gain=4 (paper: 0)  [0 to 50]
             Gain of the two colour channels against brightness.
@@ -281,12 +309,22 @@ def detect_edges(
             Scale of the Gaussian colour filters.
         combine=sum (paper: differences)  [sum, differences]
             What an output neuron gets: all its filters' spikes, or eq 14.
-        output_weight_mv=25 mV (paper: 15)  [0 to 1000 mV]
+        output_weight_mv=25 mV (paper: 15) (contours: 6)  [0 to 1000 mV]
             Drive from one filter spike.
-        surround=0.5 (paper: 0)  [0 to 2]
+        surround=0.5 (paper: 0) (contours: 1)  [0 to 2]
             Inhibition by the mean activity around a pixel.
-        surround_radius_px=9 px  [1 to 25 px]
+        surround_radius_px=9 px (contours: 14)  [1 to 25 px]
             Half-width of that neighbourhood.
+        thin=false (contours: true)  [true or false]
+            Thin the edges to lines one pixel wide, by lateral inhibition.
+        inhibitor=1.9  [0 to 4]
+            With thin: inhibition by the whole picture's mean activity.
+        collinear=1  [0 to 4]
+            With thin: excitation by like filters along a straight line.
+        collinear_radius_px=16 px  [1 to 25 px]
+            Half-length of that line.
+        levels=64  [1 to 255]
+            With thin: the most spikes that an output neuron sends.
 
     Returns:
         EdgeResult
@@ -736,6 +774,79 @@ def find_objects(
         >>> figure = result.plot(image)
     """
 
+def find_regions(
+    image: ImageLike,
+    *,
+    backend: str = ...,
+    preset: str | None = ...,
+    record: bool = ...,
+    value_range: tuple[float, float] | None = ...,
+    bands: int | Sequence[int] | None = ...,
+    seed: int | None = ...,
+    coarseness: float = ...,
+    threshold: float = ...,
+    local_inhibition: float = ...,
+    global_inhibition: float = ...,
+    centre_bias: float = ...,
+    leader_spacing_px: int = ...,
+    level_spikes: float = ...,
+    duration_ms: int = ...,
+    gain_mv: float = ...,
+    sigma_px: float = ...,
+    colour_gain: float = ...,
+    colour_sigma_px: float = ...,
+) -> RegionResult:
+    """Regions: `.labels` is H×W integers from 1 to `.count`. A higher `coarseness` gives fewer.
+
+    Each call starts and stops a runtime, so use `Network("regions")` for many frames.
+
+    Arguments:
+        image: an array or a path.
+        backend: lava, brian2, loihi2-fast, loihi2-sim, loihi2.
+        preset: photos.
+        record: keep every layer's spikes in the result.
+        value_range: the values of black and white, for an image whose range is not evident.
+        bands: one band, or red, green and blue, of a many-band image, counted from 1.
+
+    Parameters of the network, with their defaults:
+        seed=0  [0 to 4294967295]
+            Seed of whatever is random in the network.
+        coarseness=1  [0.1 to 4]
+            Scales the rim that a region needs: higher gives fewer.
+        threshold=0.75 edge spikes  [0 to 16 edge spikes]
+            The rim that a region needs where no edge inhibits.
+        local_inhibition=1.15  [0 to 2]
+            What the mean of the edge spikes nearby adds to that.
+        global_inhibition=0.32  [0 to 2]
+            What their mean over the picture adds.
+        centre_bias=0.6  [0 to 1.5]
+            How much weaker both are in the centre than at the frame.
+        leader_spacing_px=8 px  [1 to 32 px]
+            Distance between the pixels that may start a region.
+        level_spikes=0.5 edge spikes  [0.0625 to 8 edge spikes]
+            Height of one level of the sheet.
+        duration_ms=32 ms  [4 to 64 ms]
+            How long the edge neurons fire for each image.
+        gain_mv=400 mV  [0 to 10000 mV]
+            Drive from a black-to-white step.
+        sigma_px=3.5 px  [0.5 to 8 px]
+            Scale of the Gaussian brightness filters.
+        colour_gain=3  [0 to 50]
+            Gain of the two colour channels against brightness.
+        colour_sigma_px=4.5 px  [0.5 to 8 px]
+            Scale of the Gaussian colour filters.
+
+    Returns:
+        RegionResult
+
+    Example:
+        >>> import spikevision
+        >>> from skimage import data
+        >>> image = data.camera()
+        >>> result = spikevision.find_regions(image)
+        >>> figure = result.plot(image)
+    """
+
 def find_axes(
     image: ImageLike,
     *,
@@ -1029,6 +1140,26 @@ class Network(_Network[R]):
     ) -> None: ...
     @overload
     def __init__(
+        self: Network[RegionResult],
+        name: Literal["regions"],
+        /,
+        *,
+        backend: str = ...,
+        preset: str | None = ...,
+        record: bool = ...,
+        frame_us: int = ...,
+        sensor_width: int = ...,
+        sensor_height: int = ...,
+        time_unit: Literal["auto", "s", "ms", "us", "ns"] = ...,
+        filter_threshold: float = ...,
+        filter_tau_ms: float | Literal["auto"] | None = ...,
+        filter_quiet_ms: int = ...,
+        surface_depth: int = ...,
+        surface_expiry: float = ...,
+        **parameters: Unpack[_RegionsKeywords],
+    ) -> None: ...
+    @overload
+    def __init__(
         self: Network[AxisResult],
         name: Literal["axes"],
         /,
@@ -1156,6 +1287,17 @@ def crosscheck(
 ) -> CrossCheck: ...
 @overload
 def crosscheck(
+    network: Literal["regions"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    backends: Sequence[str] | str | None = None,
+    preset: str | None = None,
+    perturb: Mapping[str, Value] | None = None,
+    **options: Unpack[_RegionsKeywords],
+) -> CrossCheck: ...
+@overload
+def crosscheck(
     network: Literal["axes"],
     image: ImageLike | None = None,
     /,
@@ -1255,6 +1397,16 @@ def build_circuit(
 ) -> Circuit: ...
 @overload
 def build_circuit(
+    network: Literal["regions"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    shape: Sequence[int] | None = None,
+    preset: str | None = None,
+    **options: Unpack[_RegionsKeywords],
+) -> Circuit: ...
+@overload
+def build_circuit(
     network: Literal["axes"],
     image: ImageLike | None = None,
     /,
@@ -1348,6 +1500,16 @@ def fit(
     shape: Sequence[int] | None = None,
     preset: str | None = None,
     **options: Unpack[_ObjectsKeywords],
+) -> Fit: ...
+@overload
+def fit(
+    network: Literal["regions"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    shape: Sequence[int] | None = None,
+    preset: str | None = None,
+    **options: Unpack[_RegionsKeywords],
 ) -> Fit: ...
 @overload
 def fit(
@@ -1452,6 +1614,18 @@ def export(
     portable: bool = False,
     preset: str | None = None,
     **options: Unpack[_ObjectsKeywords],
+) -> None: ...
+@overload
+def export(
+    network: Literal["regions"],
+    image: ImageLike | None = None,
+    /,
+    *,
+    path: str | PathLike[str],
+    shape: Sequence[int] | None = None,
+    portable: bool = False,
+    preset: str | None = None,
+    **options: Unpack[_RegionsKeywords],
 ) -> None: ...
 @overload
 def export(

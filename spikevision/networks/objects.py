@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
 from bridge.networks.objects.parameters import ObjectParameters
-from spikevision.declaration import Declaration, Drawing, Overlaying
+from spikevision.declaration import Declaration, Drawing, EventView, Overlaying
 
 if TYPE_CHECKING:
     from bridge.networks.objects.blueprint import ObjectResult, Objects
@@ -47,3 +47,8 @@ class ObjectNetwork(Declaration[ObjectParameters, "ObjectResult"]):
         from spikevision.figures.overlays import labels
 
         return labels
+
+    def event_view(self) -> EventView:
+        from bridge.events.views import Silhouettes
+
+        return Silhouettes()

@@ -3,7 +3,7 @@ from typing import TYPE_CHECKING
 
 from bridge.core.parameters import Value
 from bridge.networks.signature.parameters import SignatureParameters
-from spikevision.declaration import Declaration, Drawing, Equations, Overlaying
+from spikevision.declaration import Declaration, Drawing, Equations, EventView, Overlaying
 
 if TYPE_CHECKING:
     from bridge.core.activity import ImageLike
@@ -51,6 +51,11 @@ class SignatureNetwork(Declaration[SignatureParameters, "SignatureResult"]):
         from spikevision.figures.overlays import pattern
 
         return pattern
+
+    def event_view(self) -> EventView:
+        from bridge.events.views import Silhouettes
+
+        return Silhouettes()
 
     def sample(self) -> "ImageLike":
         from skimage import data

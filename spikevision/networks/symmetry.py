@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
 from bridge.networks.symmetry.parameters import SymmetryParameters
-from spikevision.declaration import Declaration, Drawing, Equations, Overlaying
+from spikevision.declaration import Declaration, Drawing, Equations, EventView, Overlaying
 
 if TYPE_CHECKING:
     from bridge.core.activity import ImageLike
@@ -49,6 +49,11 @@ class SymmetryNetwork(Declaration[SymmetryParameters, "SymmetryResult"]):
         from spikevision.figures.overlays import density
 
         return density
+
+    def event_view(self) -> EventView:
+        from bridge.events.views import Silhouettes
+
+        return Silhouettes()
 
     def sample(self) -> "ImageLike":
         from skimage import data

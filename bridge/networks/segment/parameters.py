@@ -20,6 +20,7 @@ class SegmentParameters(Parameters):
     PRESETS: ClassVar[Presets] = {
         "tuned": {},
         "paper": {"dynamics": "oscillators", "threshold": 20.0},
+        "events": {"level": 0.5},
     }
 
     threshold: float = parameter(1.0, "Firing threshold above rest; a wave neuron gains 1 a step", "mV", (0.01, 300))

@@ -13,6 +13,7 @@ class SymmetryParameters(Parameters):
     PRESETS: ClassVar[Presets] = {
         "tuned": {},
         "paper": {"scoring": "count", "min_radius": 0, "read_out": "peak"},
+        "events": {"edge_level": 2.0},
     }
 
     threshold: float = parameter(

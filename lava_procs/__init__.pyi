@@ -277,7 +277,7 @@ class Segmenter(NetworkProcess):
         shape: the shape of the stimuli that will arrive on `a_in`; `encode` makes one from a picture.
         lock_step: by default each Lava step runs a whole frame. With lock_step, it is one step of the network, and
             `a_in` counts only at a frame's first step.
-        preset: tuned or paper.
+        preset: tuned or paper or events.
         name: Lava's name for the Process.
 
     Parameters of the network, with their defaults:
@@ -287,7 +287,7 @@ class Segmenter(NetworkProcess):
             Firing threshold above rest; a wave neuron gains 1 a step.
         dynamics=wave (paper: oscillators)  [wave, oscillators]
             One wave an object, or LEGION's oscillators.
-        level=auto  [0 to 1, or auto]
+        level=auto (events: 0.5)  [0 to 1, or auto]
             Brightness between dark and light; auto is Otsu's method.
         objects=light  [light, dark, all]
             Which pixels are objects.
@@ -375,7 +375,7 @@ class SymmetryDetector(NetworkProcess):
         shape: the shape of the stimuli that will arrive on `a_in`; `encode` makes one from a picture.
         lock_step: by default each Lava step runs a whole frame. With lock_step, it is one step of the network, and
             `a_in` counts only at a frame's first step.
-        preset: tuned or paper.
+        preset: tuned or paper or events.
         name: Lava's name for the Process.
 
     Parameters of the network, with their defaults:
@@ -399,7 +399,7 @@ class SymmetryDetector(NetworkProcess):
             Subtracted each step, in the threshold's unit.
         delay_noise_px=0 px  [0 to 50 px]
             Standard deviation of the noise on each distance.
-        edge_level=0.501961  [0 to 6]
+        edge_level=0.501961 (events: 2)  [0 to 6]
             Sobel magnitude above which a pixel is a point.
         weighting=threshold  [threshold, intensity]
             Edge points of weight 1, or every pixel by its intensity.
@@ -479,7 +479,7 @@ class RipplePond(NetworkProcess):
         shape: the shape of the stimuli that will arrive on `a_in`; `encode` makes one from a picture.
         lock_step: by default each Lava step runs a whole frame. With lock_step, it is one step of the network, and
             `a_in` counts only at a frame's first step.
-        preset: tuned or paper.
+        preset: tuned or paper or events.
         name: Lava's name for the Process.
 
     Parameters of the network, with their defaults:
@@ -487,9 +487,9 @@ class RipplePond(NetworkProcess):
             Seed of whatever is random in the network.
         threshold=0.08 (paper: 0.02)  [0.0001 to 100]
             Feature strength above which a sensor fires.
-        arms=200  [1 to 4000]
+        arms=200 (events: 100)  [1 to 4000]
             Φ, the number of arms.
-        rings=200  [2 to 2000]
+        rings=200 (events: 100)  [2 to 2000]
             N, the relays on each arm.
         placement_trials=1000  [1 to 10000]
             Random offsets tried for each ring.
@@ -501,11 +501,11 @@ class RipplePond(NetworkProcess):
             The front end; a sphere always uses the difference of Gaussians.
         orientations=4  [1 to 12]
             Gabor filters, each with its own discs.
-        sigma_px=4 px (paper: 2)  [0.5 to 20 px]
+        sigma_px=4 px (paper: 2) (events: 2)  [0.5 to 20 px]
             Scale of the filters.
-        wavelength_px=14 px (paper: 6)  [2 to 100 px]
+        wavelength_px=14 px (paper: 6) (events: 7)  [2 to 100 px]
             Wavelength of the Gabor filters.
-        disc_px=200 px  [8 to 2000 px]
+        disc_px=200 px (events: 100)  [8 to 2000 px]
             The image is resampled to a disc this wide.
         salience=zoom (paper: none)  [none, centre, zoom]
             Centre the object, and also scale it.

@@ -467,7 +467,7 @@ def segment(
     Arguments:
         image: an array or a path.
         backend: lava, brian2, loihi2-fast, loihi2-sim, loihi2.
-        preset: tuned or paper.
+        preset: tuned or paper or events.
         record: keep every layer's spikes in the result.
         value_range: the values of black and white, for an image whose range is not evident.
         bands: one band, or red, green and blue, of a many-band image, counted from 1.
@@ -479,7 +479,7 @@ def segment(
             Firing threshold above rest; a wave neuron gains 1 a step.
         dynamics=wave (paper: oscillators)  [wave, oscillators]
             One wave an object, or LEGION's oscillators.
-        level=auto  [0 to 1, or auto]
+        level=auto (events: 0.5)  [0 to 1, or auto]
             Brightness between dark and light; auto is Otsu's method.
         objects=light  [light, dark, all]
             Which pixels are objects.
@@ -555,7 +555,7 @@ def symmetry_density(
     Arguments:
         image: an array or a path.
         backend: lava, brian2, loihi2-fast, loihi2-sim, loihi2.
-        preset: tuned or paper.
+        preset: tuned or paper or events.
         record: keep every layer's spikes in the result.
         value_range: the values of black and white, for an image whose range is not evident.
         bands: one band, or red, green and blue, of a many-band image, counted from 1.
@@ -581,7 +581,7 @@ def symmetry_density(
             Subtracted each step, in the threshold's unit.
         delay_noise_px=0 px  [0 to 50 px]
             Standard deviation of the noise on each distance.
-        edge_level=0.501961  [0 to 6]
+        edge_level=0.501961 (events: 2)  [0 to 6]
             Sobel magnitude above which a pixel is a point.
         weighting=threshold  [threshold, intensity]
             Edge points of weight 1, or every pixel by its intensity.
@@ -650,7 +650,7 @@ def ripple_signature(
     Arguments:
         image: an array or a path.
         backend: lava, brian2, loihi2-fast, loihi2-sim, loihi2.
-        preset: tuned or paper.
+        preset: tuned or paper or events.
         record: keep every layer's spikes in the result.
         value_range: the values of black and white, for an image whose range is not evident.
         bands: one band, or red, green and blue, of a many-band image, counted from 1.
@@ -660,9 +660,9 @@ def ripple_signature(
             Seed of whatever is random in the network.
         threshold=0.08 (paper: 0.02)  [0.0001 to 100]
             Feature strength above which a sensor fires.
-        arms=200  [1 to 4000]
+        arms=200 (events: 100)  [1 to 4000]
             Φ, the number of arms.
-        rings=200  [2 to 2000]
+        rings=200 (events: 100)  [2 to 2000]
             N, the relays on each arm.
         placement_trials=1000  [1 to 10000]
             Random offsets tried for each ring.
@@ -674,11 +674,11 @@ def ripple_signature(
             The front end; a sphere always uses the difference of Gaussians.
         orientations=4  [1 to 12]
             Gabor filters, each with its own discs.
-        sigma_px=4 px (paper: 2)  [0.5 to 20 px]
+        sigma_px=4 px (paper: 2) (events: 2)  [0.5 to 20 px]
             Scale of the filters.
-        wavelength_px=14 px (paper: 6)  [2 to 100 px]
+        wavelength_px=14 px (paper: 6) (events: 7)  [2 to 100 px]
             Wavelength of the Gabor filters.
-        disc_px=200 px  [8 to 2000 px]
+        disc_px=200 px (events: 100)  [8 to 2000 px]
             The image is resampled to a disc this wide.
         salience=zoom (paper: none)  [none, centre, zoom]
             Centre the object, and also scale it.

@@ -56,7 +56,7 @@ class Detectors:
             and np.count_nonzero(weights) > CROWDED_SHARE * weights.size
         )
         row_starts, columns = kernels.list_points(weights[:0] if crowded else weights)
-        self._points = kernels.Points(weights, crowded, row_starts, columns)
+        self._points = kernels.Points(weights, heaviest, crowded, row_starts, columns)
         largest_ring = int(np.max(sum(self._wiring.ring_sizes[self.field].values())))
         self._sum_type = np.dtype(np.uint16 if largest_ring * heaviest <= np.iinfo(np.uint16).max else np.int32)
         self.tally = np.zeros(self._shape)

@@ -15,8 +15,9 @@ from numpy.typing import DTypeLike
 from bridge.core.activity import Array
 from bridge.core.jit import inlined, kernel
 
-BUNDLE = 8  # shifted lines added in one pass
-BUNDLED_WEIGHT = 255 // (2 * BUNDLE)  # the largest whose sum still fits a byte; a line holds two rows
+HALF_BYTE = 16  # where weights are 0 or 1, two rows of detectors share each byte, and so each addition
+BUNDLE = 7  # shifted lines added in one pass; a line holds two rows of points, so their sum fits half a byte
+BUNDLED_WEIGHT = 255 // (2 * BUNDLE)  # the largest whose sum still fits a whole byte
 VECTOR_PX = 128  # rows are padded to a multiple of this, which leaves the vector loops no scalar remainder
 
 
@@ -24,6 +25,7 @@ class Points(NamedTuple):
     """The spikes that start an epoch."""
 
     weights: Array  # sets × H × W
+    heaviest: int
     crowded: bool  # whether to deliver them by whole rows; the two lists are then empty
     row_starts: Array  # where each row of each set starts among `columns`
     columns: Array
@@ -102,20 +104,20 @@ def _add(total: Array, values: Array) -> None:
 
 
 @kernel
-def _fold_rows(weights: Array, row: int, margin: int, lines: Array) -> None:
+def _fold_rows(weights: Array, row: int, margin: int, lines: Array, carried: int) -> None:
     """Line n of a set becomes the sum of its rows n above and n below, whose synapses have the same delays.
 
-    The last line stays empty.
+    What a line held before is multiplied by `carried`. The last line stays empty.
     """
     height, width = weights.shape[1:]
+    empty = lines[0, -1]
     for input_set in range(len(weights)):
         for offset in range(lines.shape[1] - 1):
             line = lines[input_set, offset, margin : margin + width]
-            line[:] = 0
-            if row >= offset:
-                _add(line, weights[input_set, row - offset])
-            if offset and row + offset < height:
-                _add(line, weights[input_set, row + offset])
+            above = weights[input_set, row - offset] if row >= offset else empty
+            below = weights[input_set, row + offset] if offset and row + offset < height else empty
+            for x in range(len(line)):
+                line[x] = carried * line[x] + above[x] + below[x]
 
 
 @kernel
@@ -139,19 +141,40 @@ def _bundle(synapses: Synapses, lines: Array, margin: int) -> tuple[Array, Array
             places[open_bundle[step], filled[step]] = line * line_length + margin + synapses.column_offsets[synapse]
             filled[step] += 1
     by_step = np.argsort(steps[:count])
-    return steps[by_step], places[by_step]
+    return steps[by_step], places[by_step].astype(np.uint64)
+
+
+@inlined
+def _add_bundle(flat: Array, places: Array, bundle: int, wholes: Array, upper_halves: Array) -> None:
+    """Written out, so that it compiles to one vector loop. An unsigned index is not checked for wrapping around."""
+    at0, at1, at2, at3 = places[bundle, 0], places[bundle, 1], places[bundle, 2], places[bundle, 3]
+    at4, at5, at6 = places[bundle, 4], places[bundle, 5], places[bundle, 6]
+    for x in range(np.uint64(len(wholes))):
+        first_four = flat[at0 + x] + flat[at1 + x] + flat[at2 + x] + flat[at3 + x]
+        total = np.uint8(first_four + flat[at4 + x] + flat[at5 + x] + flat[at6 + x])
+        wholes[x] += total
+        upper_halves[x] += total // np.uint8(HALF_BYTE)
 
 
 @kernel
-def _deliver_by_rows(lines: Array, bundle_steps: Array, bundle_places: Array, arrived: Array) -> None:
-    """Each synapse adds a whole shifted line. A bundle is written out, so that it compiles to one vector loop."""
-    flat = lines.ravel()
+def _deliver_by_rows(lines: Array, heaviest: int, bundle_steps: Array, bundle_places: Array, arrived: Array) -> None:
+    """Each synapse adds a whole shifted line. Sums stay in bytes while they fit, since a vector holds most of those.
+
+    `arrived` is rows × steps × W, for one row of detectors or for the two that share the bytes of `lines`.
+    """
+    flat, width = lines.ravel(), arrived.shape[2]
+    wholes, upper_halves = np.zeros(width, np.uint8), np.zeros(width, np.uint8)
+    bundles_per_byte, added = BUNDLED_WEIGHT // heaviest, 0
     for bundle in range(len(bundle_steps)):
-        total, places = arrived[bundle_steps[bundle]], bundle_places[bundle]
-        line0, line1, line2, line3 = flat[places[0] :], flat[places[1] :], flat[places[2] :], flat[places[3] :]
-        line4, line5, line6, line7 = flat[places[4] :], flat[places[5] :], flat[places[6] :], flat[places[7] :]
-        for x in range(len(total)):
-            total[x] += np.uint8(line0[x] + line1[x] + line2[x] + line3[x] + line4[x] + line5[x] + line6[x] + line7[x])
+        _add_bundle(flat, bundle_places, bundle, wholes, upper_halves)
+        step, added = bundle_steps[bundle], added + 1
+        if added == bundles_per_byte or bundle + 1 == len(bundle_steps) or bundle_steps[bundle + 1] != step:
+            if len(arrived) == 2:
+                _add(arrived[0, step], upper_halves)
+                for x in range(width):  # leaves the lower halves' sum, however often `wholes` has wrapped around
+                    wholes[x] -= HALF_BYTE * upper_halves[x]
+            _add(arrived[-1, step], wholes)
+            wholes[:], upper_halves[:], added = 0, 0, 0
 
 
 @inlined
@@ -178,8 +201,24 @@ def _read_out(pooling: Array, step: int, payload: Array, tally: Array) -> None:
 
 
 @kernel
+def _tally_row(neuron: Neuron, schedule: Schedule, arrived: Array, margin: int, tally: Array) -> None:
+    """`_fire` and `_read_out` in one pass, for detectors that keep no potential from one step to the next."""
+    threshold, pooled = neuron.threshold, len(schedule.pooling) > 0
+    for step in range(len(schedule.gain)):
+        gain, offset = schedule.gain[step], schedule.bias[step] - neuron.constant_leak
+        weight, arriving = float(schedule.pooling[step]) if pooled else 0.0, arrived[step, margin:]
+        for x in range(len(tally)):
+            level = np.floor(gain * arriving[x] + offset)
+            payload = level if level >= threshold else 0.0
+            tally[x] = tally[x] + weight * payload * payload if pooled else max(tally[x], payload)
+
+
+@kernel
 def _step_row(neuron: Neuron, schedule: Schedule, arrived: Array, margin: int, row: int, state: State) -> None:
     tally, sent = state.tally[row], state.sent
+    if not (neuron.kept or state.v.size or sent.size):
+        _tally_row(neuron, schedule, arrived, margin, tally)
+        return
     v = state.v[row] if state.v.size else np.zeros(len(tally))
     payload = np.empty(len(tally))
     for step in range(len(schedule.gain)):
@@ -207,15 +246,19 @@ def detect_rows(
     margin = np.abs(synapses.column_offsets).max() if any_synapses else 0
     padded_width = (width + VECTOR_PX - 1) // VECTOR_PX * VECTOR_PX
     if points.crowded and any_synapses:
-        arrived = np.empty((steps, padded_width), sum_type)
+        rows_per_byte = 2 if points.heaviest == 1 else 1
+        together = np.empty((rows_per_byte, steps, padded_width), sum_type)
         line_count = synapses.run_row_offsets.max() + 2  # offset 0, the others, and an empty line
         lines = np.zeros((set_count, line_count, padded_width + 2 * margin), np.uint8)
         bundle_steps, bundle_places = _bundle(synapses, lines, margin)
-        for row in range(first_row, stop_row):
-            arrived[:] = 0
-            _fold_rows(points.weights, row, margin, lines)
-            _deliver_by_rows(lines, bundle_steps, bundle_places, arrived)
-            _step_row(neuron, schedule, arrived, 0, row, state)
+        for top_row in range(first_row, stop_row, rows_per_byte):
+            rows = range(top_row, min(top_row + rows_per_byte, stop_row))
+            together.fill(0)
+            for row in rows:
+                _fold_rows(points.weights, row, margin, lines, 0 if row == top_row else HALF_BYTE)
+            _deliver_by_rows(lines, points.heaviest, bundle_steps, bundle_places, together[: len(rows)])
+            for row in rows:
+                _step_row(neuron, schedule, together[row - top_row], 0, row, state)
     else:
         arrived = np.empty((steps, padded_width + 2 * margin), sum_type)  # the margins take what misses the image
         places = (synapses.arrival_steps * arrived.shape[1] + margin + synapses.column_offsets).astype(np.uint64)

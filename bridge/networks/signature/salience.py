@@ -1,5 +1,6 @@
 """Bring the object onto the disc. Works on images and volumes, and on dark or light backgrounds."""
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -62,13 +63,39 @@ def _find_object(image: Array) -> _Object | None:
     border = _border(survey)
     background = float(np.median(border))
     noise = SIGMAS_PER_MEDIAN_DEVIATION * float(np.median(abs(border - background)))
-    contrast = abs(survey - np.float32(background))
+    survey -= np.float32(background)
+    contrast = np.abs(survey, out=survey)
     strongest = float(contrast.max())
     if strongest < FAINTEST:
         return None
     floor = min(max(FLOOR_SHARE * strongest, NOISE_SIGMAS * noise), strongest / 2)  # a busy border must leave some
-    centroid, radius_px = _centroid_and_radius(contrast * (contrast > floor))
+    contrast *= contrast > floor
+    centroid, radius_px = _centroid_and_radius(contrast)
     return _Object((centroid + 0.5) * factor - 0.5, max(radius_px, 1) * factor, background, strongest)
+
+
+def _neighbours(places: Array, length: int, repeats_border: bool) -> list[tuple[Array, Array, Array]]:
+    """For the pixel before each place and the one after it: its index, whether it lies outside, and its share."""
+    places = places.clip(0, length - 1) if repeats_border else places
+    before = np.floor(places).astype(np.intp)
+    share = 1 - (places - before)
+    sides = (before, share), (before + 1, 1 - share)
+    return [(index.clip(0, length - 1), (index < 0) | (index >= length), share) for index, share in sides]
+
+
+def _bilinear(image: Array, corner: Array, pitch_px: float, side: int, background: float | None) -> Array:
+    """The values of `ndimage.affine_transform` for a plain zoom, in a fifth of its time."""
+    rows, columns = (
+        _neighbours(start + pitch_px * np.arange(side), length, background is None)
+        for start, length in zip(corner, image.shape, strict=True)
+    )
+    field = np.zeros((side, side))
+    for (row, row_outside, row_share), (column, column_outside, column_share) in product(rows, columns):
+        pixels = image[row].take(column, axis=1).astype(float)
+        if background is not None:
+            pixels[row_outside], pixels[:, column_outside] = background, background
+        field += pixels * row_share[:, None] * column_share
+    return field.astype(np.float32)
 
 
 def _resampled(image: Array, centre: Array, pitch_px: float, side: int, background: float | None) -> Array:
@@ -79,8 +106,10 @@ def _resampled(image: Array, centre: Array, pitch_px: float, side: int, backgrou
     factor = max(1, min(int(pitch_px), min(image.shape)))  # average first, or fine detail would alias
     image = _averaged(image, factor)
     centre, pitch_px = (centre + 0.5) / factor - 0.5, pitch_px / factor
-    outside = {"mode": "nearest"} if background is None else {"mode": "grid-constant", "cval": background}
     corner, scale = centre - pitch_px * (side - 1) / 2, pitch_px * np.eye(image.ndim)
+    if image.ndim == 2:
+        return _bilinear(image, corner, pitch_px, side, background)
+    outside = {"mode": "nearest"} if background is None else {"mode": "grid-constant", "cval": background}
     return np.asarray(ndimage.affine_transform(image, scale, corner, (side,) * image.ndim, order=1, **outside))
 
 

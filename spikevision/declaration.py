@@ -41,6 +41,7 @@ class Declaration(ABC, Generic[P, R]):
     function_name: ClassVar[str]  # what spikevision exports
     result_name: ClassVar[str]
     sample_name: ClassVar[str]  # of the demo's picture: a function of skimage.data, unless `sample` is replaced
+    takes_whole_recordings: ClassVar[bool] = False  # whether a call makes one picture of an event recording
     parameters: type[P]
 
     @abstractmethod

@@ -8,6 +8,8 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+import numpy as np
+
 from bridge.core.activity import Array, ImageLike, Probe
 from bridge.core.advice import Adviser
 from bridge.core.blueprint import Blueprint
@@ -22,8 +24,8 @@ from spikevision.catalogue import look_up
 from spikevision.presenting import ResultPresenter, in_notebook
 from spikevision.reading import read_each, read_input, read_inputs
 from spikevision.reading.events import Recording
-from spikevision.recordings import is_numpy_file, is_recording, open_recording, peeked
-from spikevision.settings import EVENT_PRESET, split_settings
+from spikevision.recordings import READING_SETTINGS, is_numpy_file, is_recording, open_recording, peeked
+from spikevision.settings import EVENT_PRESET, EVENT_SPECS, split_settings
 
 AnyNetwork = TypeVar("AnyNetwork", bound="Network[Any]")
 
@@ -141,7 +143,37 @@ class Network(Generic[R]):
 
     @naming_shortages()
     def read(self, source: ImageLike) -> Array:
+        if self.takes_as_one_picture(source):
+            return self._picture_of_recording(source)
         return read_input(source, self.params, self.reading)
+
+    def takes_as_one_picture(self, source: object) -> bool:
+        """Whether these are events, of which `read` makes one picture."""
+        if not self.declaration.takes_whole_recordings or self.params.takes_stack:
+            return False
+        if isinstance(source, str | PathLike):
+            return self.is_recording(Path(source))
+        return self.is_recording(source, is_chunk=isinstance(source, np.ndarray))
+
+    def _picture_of_recording(self, source: object) -> Array:
+        from spikevision.whole_recordings import whole_picture
+
+        recording, view = open_recording(source, self.event_params), self.declaration.event_view()
+        picture, is_from_frames = whole_picture(recording, view, self.event_params, self.backend.name)
+        for name in self._only_for_events:
+            if name not in READING_SETTINGS and not is_from_frames:
+                tell(f"{name} has no effect, because so small a thing is pictured without the filter or any frames")
+        self._advise_on_recording(picture)
+        return picture
+
+    def _advise_on_recording(self, image: Array) -> None:
+        """The blueprint sees only the image, so it cannot know that the settings for events have had their effect."""
+        self._only_for_events.clear()
+        with collecting() as notes:
+            self._adviser.look_at(image)
+        for note in notes:
+            if note.split()[0] not in EVENT_SPECS:
+                tell(note)
 
     def is_recording(self, source: object, is_chunk: bool = False) -> bool:
         """Whether these are events, to be run a frame at a time."""
@@ -154,6 +186,10 @@ class Network(Generic[R]):
             return self
         if self._for_recordings is None:
             settings: dict[str, Any] = {**self._settings, "preset": EVENT_PRESET}
+            own = {name: value for name, value in settings.items() if name in self.params.specs()}
+            with collecting():
+                if self.params.from_preset(EVENT_PRESET, **own) == self.params:  # as when a memory brings its own
+                    return self
             self._for_recordings = Network(self.declaration.name, **settings)
         return self._for_recordings
 
@@ -164,10 +200,10 @@ class Network(Generic[R]):
         view, network = self.declaration.event_view(), self.for_recordings()
         if network.params.takes_stack:
             raise InputError("a recording runs a frame at a time, but these parameters make several images one input")
-        network._only_for_events.clear()
         with closing(event_frames(recording, recording.sensor, self.event_params, self.backend.name)) as frames:
             for frame in frames:
                 image = view(frame)
+                network._advise_on_recording(image)
                 with collecting():  # notes on a frame that we made, such as its being blank, would come in hundreds
                     result = network.run(image)
                 yield image, replace(result, time_us=frame.time_us)

@@ -12,6 +12,8 @@ from spikevision.reading import npy
 from spikevision.reading.events import Recording, holds_events, read_events
 from spikevision.reading.files import check_file
 
+READING_SETTINGS = ("sensor_width", "sensor_height", "time_unit", "columns")
+
 
 def peeked(items: Iterable[Any]) -> tuple[Iterable[Any], object]:
     """The same items, and what shows whether they are events: all of an array or a recording, or else the first."""

@@ -20,6 +20,7 @@ class SignatureNetwork(Declaration[SignatureParameters, "SignatureResult"]):
     function_name = "ripple_signature"
     result_name = "SignatureResult"
     sample_name = "horse"
+    takes_whole_recordings = True
     parameters = SignatureParameters
 
     def blueprint(self) -> "Signature":

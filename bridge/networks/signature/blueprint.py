@@ -18,7 +18,7 @@ from bridge.imaging.colour import grey
 from bridge.networks.signature.events import event_frames
 from bridge.networks.signature.features import at_relays
 from bridge.networks.signature.matching import normalised
-from bridge.networks.signature.parameters import EVENT_PARAMETERS, GABOR_PARAMETERS, SignatureParameters
+from bridge.networks.signature.parameters import EVENT_PARAMETERS, GABOR_PARAMETERS, ONE_FRAME, SignatureParameters
 from bridge.networks.signature.placement import relay_pixels
 from bridge.networks.signature.salience import field_of_attention
 from bridge.networks.signature.wiring import ring_counts
@@ -106,6 +106,8 @@ class Signature(Blueprint[SignatureParameters, SignatureResult]):
     def unused_for(self, image: Array, params: SignatureParameters) -> Iterator[Unused]:
         if not image.dtype.names:
             yield Unused(EVENT_PARAMETERS, "the input is not an event stream")
+        elif params.shutter == "single":
+            yield Unused(["frame_us"], ONE_FRAME)
         if _holds_spikes(image):
             reason = "boolean arrays and events skip the front end"
             yield Unused(FRONT_END_PARAMETERS, reason)

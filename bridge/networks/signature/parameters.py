@@ -12,6 +12,7 @@ MIN_RINGS = 2
 SPHERE_TRIALS = 8  # the most placement trials for a shell, since each costs a neighbour search
 GABOR_PARAMETERS = ("orientations", "wavelength_px")
 EVENT_PARAMETERS = ("frame_us", "sensor_width", "sensor_height")
+ONE_FRAME = "shutter=single takes its whole input as one frame"
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ class SignatureParameters(Parameters):
         if self.salience != "zoom":
             yield Unused(["object_radius"], f"salience={self.salience} does not scale the object")
         if self.shutter == "single":
-            yield Unused(["frame_steps", "frame_us"], "shutter=single takes its whole input as one frame")
+            yield Unused(["frame_steps"], ONE_FRAME)
 
     @property
     def takes_stack(self) -> bool:

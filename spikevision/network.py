@@ -84,7 +84,8 @@ class Network(Generic[R]):
             self._feeder = Network(feeder.network, preset=feeder.preset, backend=backend)
 
     def __call__(self, image: ImageLike) -> R:
-        return self.run(self.read(image), keep_image=in_notebook())
+        network = self.for_recordings() if self.takes_as_one_picture(image) else self
+        return network.run(network.read(image), keep_image=in_notebook())
 
     def stream(self, frames: str | PathLike[str] | Iterable[ImageLike]) -> Iterator[R]:
         """A result for each frame of a video, GIF, multi-page TIFF or iterable, in constant memory.

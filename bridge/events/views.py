@@ -32,6 +32,7 @@ CLEAR_SLOPE = 1 / 3
 STEPS_PER_FRAME = 40
 OUTLINE_HEIGHT, CORE_HEIGHT = 0.4, 0.6
 NOISE_BLOCK_PX = 16
+QUIET_SHARE = 0.25  # of the blocks are taken to hold only noise
 NOISE_SIGMAS = 3
 WALL_SIGMA_PX = 1.5
 WALL_DENSITY = 0.08  # a line of one pixel has 0.27
@@ -80,7 +81,7 @@ def _evidence(edges: Array, trails: Array) -> Evidence:
 
 def _enclosed(surface: Array) -> Array:
     """How deep each pixel lies in a closed outline or a dense texture, from 0 to 1."""
-    noise = float(np.median(_averaged(surface, NOISE_BLOCK_PX)))
+    noise = float(np.quantile(_averaged(surface, NOISE_BLOCK_PX), QUIET_SHARE))
     noise_deviation = sqrt(noise / (4 * pi)) / WALL_SIGMA_PX  # after the blur
     is_open = gaussian(surface, WALL_SIGMA_PX) < WALL_DENSITY + noise + NOISE_SIGMAS * noise_deviation
     spaces, _ = ndimage.label(np.pad(is_open, 1, constant_values=True))

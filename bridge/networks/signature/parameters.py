@@ -29,7 +29,7 @@ class SignatureParameters(Parameters):
             "warp": "last_spike",
             "bins": 200,
         },
-        "events": {"arms": 100, "rings": 100, "disc_px": 100, "sigma_px": 2.0, "wavelength_px": 7.0},
+        "events": {"threshold": 0.04, "arms": 100, "rings": 100, "disc_px": 100, "sigma_px": 2.0, "wavelength_px": 7.0},
     }
 
     threshold: float = parameter(0.08, "Feature strength above which a sensor fires", within=(0.0001, 100))

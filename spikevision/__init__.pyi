@@ -658,7 +658,7 @@ def ripple_signature(
     Parameters of the network, with their defaults:
         seed=0  [0 to 4294967295]
             Seed of whatever is random in the network.
-        threshold=0.08 (paper: 0.02)  [0.0001 to 100]
+        threshold=0.08 (paper: 0.02) (events: 0.04)  [0.0001 to 100]
             Feature strength above which a sensor fires.
         arms=200 (events: 100)  [1 to 4000]
             Φ, the number of arms.

@@ -149,7 +149,7 @@ def contour_model(filters: Any, shape: Shape, params: EdgeParameters) -> Model:
         (crests, output, np.full((1, len(contours.CREST_WEIGHTS), 1, 1), params.orientations)),
         (lines, output, np.ones((1, params.orientations, 1, 1))),
     ]
-    synapses = [_correlating(*ends, shape, _as_kernels(each), on_pre="v_post += K") for *ends, each in weights]
+    synapses = [_correlating(pre, post, shape, _as_kernels(each), on_pre="v_post += K") for pre, post, each in weights]
     listening = [gathering, *_dendrites(filters, rivals, lines, shape, params)]
     adding_up = [
         group.run_regularly(code, when="after_synapses", order=DELIVERING)

@@ -20,7 +20,10 @@ from spikevision.figures.canvas import show
 SAMPLES = ("astronaut", "camera", "coffee", "coins", "page", "text", "brick", "grass", "gravel")
 BASELINES = ("Canny", "colour Gaussian gradient")
 # Inhibition balances the collinear excitation, so it must be weaker without that.
-WITHOUT = {"the inhibitor": {"inhibitor": 0}, "collinear lines": {"collinear": 0, "inhibitor": 0.8, "surround": 0.2}}
+WITHOUT: dict[str, dict[str, float]] = {
+    "the inhibitor": {"inhibitor": 0},
+    "collinear lines": {"collinear": 0, "inhibitor": 0.8, "surround": 0.2},
+}
 
 
 def _strengths(images: dict[str, Array], **options: Any) -> dict[str, Array]:

@@ -1,48 +1,19 @@
 """The filter neurons' spikes, a band of rows at a time."""
 
 from collections.abc import Iterator
-from functools import lru_cache
-from typing import NamedTuple
 
 import numpy as np
 
 from bridge.core.activity import Array, Spikes
-from bridge.networks.edges.membrane import exact_step
 from bridge.networks.edges.parameters import EdgeParameters
 from bridge.networks.edges.silence import silent_drive_mv
-from lava_procs.edges.kernels import fields, lookup, neurons
-from lava_procs.edges.kernels.trains import step_bits, train_count, unpacked
-from lava_procs.edges.neuron import neuron_of
+from lava_procs.edges.kernels import fields, lookup
+from lava_procs.edges.kernels.trains import train_count, unpacked
 from lava_procs.edges.separable import separable_bank
+from lava_procs.edges.train_tables import Ladder, TrainTable, stepped_trains, train_table
 
 BAND_PIXELS = 8192  # few enough for a band's arrays to stay in the second-level cache
 ROWS_PER_THREAD = 16
-BINS, BINS_PER_THRESHOLD = 2**15, 2**9  # fine enough for few drives to need a search
-
-
-class TrainTable(NamedTuple):
-    """The last arguments of `lookup.look_up`."""
-
-    bins_per_mv: float
-    of_bins: Array  # trains × bins
-    up_to_mv: Array  # the highest drive of each range
-    of_ranges: Array  # trains × ranges
-
-
-@lru_cache(maxsize=8)
-def _train_table(params: EdgeParameters) -> TrainTable:
-    synapse_decay, membrane_decay, coupling = exact_step(params)
-    rises, bits = 1 - membrane_decay - coupling * synapse_decay ** np.arange(params.steps), step_bits(params.steps)
-    bounds_mv, trains = [0.0], []
-    while bounds_mv[-1] < np.inf:
-        trains.append(np.zeros(train_count(params.steps), np.int64))
-        bounds_mv.append(lookup.step_range(bounds_mv[-1], params.threshold, membrane_decay, rises, bits, trains[-1]))
-    up_to_mv, bins_per_mv = np.array(bounds_mv[1:]), BINS_PER_THRESHOLD / params.threshold
-    of_ranges = np.stack(trains, axis=1)
-    range_at_edge = np.searchsorted(up_to_mv * bins_per_mv, np.append(np.arange(BINS), np.inf))
-    of_bins = of_ranges.take(range_at_edge[:-1], axis=1)
-    of_bins[:, np.diff(range_at_edge) > 0] = lookup.UNDECIDED
-    return TrainTable(bins_per_mv, of_bins, up_to_mv, of_ranges)
 
 
 class FilterLayer:
@@ -62,6 +33,7 @@ class FilterLayer:
         self._mix = self._bank.excitation[filters % params.filters_per_channel < self.per_channel]
         self._trains_shape = train_count(params.steps), len(self._mix)
         self._recorded = np.zeros((*self._trains_shape, stimulus[0].size), np.int64) if record else None
+        self._ladder = Ladder(params) if params.neuron == "hodgkin_huxley" else None
 
     @property
     def band_rows(self) -> int:
@@ -69,7 +41,7 @@ class FilterLayer:
 
     def bands(self, start: int, stop: int) -> Iterator[tuple[slice, Array]]:
         """The rows of each band, and their spikes as trains × filters × pixels."""
-        table = _train_table(self.params) if self.params.neuron == "reduced" else None
+        table = train_table(self.params) if self.params.neuron == "reduced" else None
         for first in range(start, stop, self.band_rows):
             rows = slice(first, min(first + self.band_rows, stop))
             terms = self._terms(rows)
@@ -94,11 +66,7 @@ class FilterLayer:
         return terms.reshape(len(terms), pixels)
 
     def _drives_mv(self, terms: Array) -> tuple[Array, Array]:
-        by_filter = "ft,tp->fp"  # not a matrix product, whose own threads would compete with ours
-        return (
-            np.einsum(by_filter, self._bank.excitation, terms).ravel(),
-            np.einsum(by_filter, self._bank.inhibition, terms).ravel(),
-        )
+        return fields.mix(self._bank.excitation, terms).ravel(), fields.mix(self._bank.inhibition, terms).ravel()
 
     def _looked_up(self, terms: Array, table: TrainTable) -> Array:
         trains = np.empty((*self._trains_shape, terms.shape[1]), np.int64)
@@ -108,12 +76,11 @@ class FilterLayer:
     def _stepped(self, terms: Array) -> Array:
         """Only those neurons whose drive can fire them."""
         excitation, inhibition = self._drives_mv(terms)
-        awake, bits = (
-            np.flatnonzero(excitation - inhibition > silent_drive_mv(self.params)),
-            step_bits(self.params.steps),
-        )
-        of_awake = np.zeros((self._trains_shape[0], len(awake)), np.int64)
-        neurons.fire_filters(neuron_of(self.params), excitation[awake], inhibition[awake], bits, of_awake)
+        awake = np.flatnonzero(excitation - inhibition > silent_drive_mv(self.params))
+        if self._ladder:
+            of_awake = self._ladder.trains(excitation[awake])
+        else:
+            of_awake = stepped_trains(self.params, excitation[awake], inhibition[awake])
         trains = np.zeros((len(of_awake), len(excitation)), np.int64)
         trains[:, awake] = of_awake
         return trains.reshape(*self._trains_shape, -1)

@@ -13,9 +13,12 @@ from lava_procs.edges.kernels.fields import TAPS_PER_PASS
 
 NEGLIGIBLE = 1e-13  # relative to a kernel's size
 DEPENDENT_TERMS = 1e-6  # a singular value this far below the largest counts as zero
+FILLER = -1  # in place of a term's index: one whose taps and weights are 0
 
 
 class Bank(NamedTuple):
+    """The terms come in pairs of one channel, since the kernels take two at a time."""
+
     channel: Array  # of each term
     reach: Array  # how many pixels to each side a term looks
     vertical: Array  # terms × taps: each term's own, and then zeros
@@ -60,6 +63,15 @@ def _factors(kernel: Array, channel: int) -> Iterator[tuple[float, _Term]]:
         yield sizes[rank], _Term(channel, vertical, horizontal)
 
 
+def _in_pairs(terms: list[_Term], channels: int) -> list[int]:
+    """The terms' indices, by channel, with a FILLER after each channel that has an odd number."""
+    order = []
+    for channel in range(channels):
+        own = [index for index, term in enumerate(terms) if term.channel == channel]
+        order += own + [FILLER] * (len(own) % 2)
+    return order
+
+
 @lru_cache(maxsize=8)
 def separable_bank(params: EdgeParameters, channels: int) -> Bank:
     filters = filter_bank(params, channels)
@@ -80,18 +92,14 @@ def separable_bank(params: EdgeParameters, channels: int) -> Bank:
             mix[index, len(terms)] = weight
             terms.append(term)
 
-    mix = np.ascontiguousarray(mix[:, : len(terms)])
-    reach_of = {item.channel: len(item.weights_mv) // 2 for item in filters}
-    vertical, horizontal = np.zeros((2, len(terms), taps + TAPS_PER_PASS))
-    for place, term in enumerate(terms):
-        reach = reach_of[term.channel]
-        own = slice(taps // 2 - reach, taps // 2 + reach + 1)
-        vertical[place, : 2 * reach + 1], horizontal[place, : 2 * reach + 1] = term.vertical[own], term.horizontal[own]
-    return Bank(
-        channel=np.array([term.channel for term in terms], np.int64),
-        reach=np.array([reach_of[term.channel] for term in terms], np.int64),
-        vertical=vertical,
-        horizontal=horizontal,
-        excitation=mix[: len(filters)],
-        inhibition=mix[len(filters) :],
-    )
+    order = _in_pairs(terms, channels)
+    mix = np.ascontiguousarray(np.pad(mix[:, : len(terms)], ((0, 0), (0, 1)))[:, order])
+    channel_of = np.array([terms[first].channel for first in order[::2]], np.int64).repeat(2)
+    reaches = np.array([len(filters[channel * params.filters_per_channel].weights_mv) // 2 for channel in channel_of])
+    vertical, horizontal = np.zeros((2, len(order), taps + TAPS_PER_PASS))
+    for place, (index, reach) in enumerate(zip(order, reaches, strict=True)):
+        if index != FILLER:
+            own = slice(taps // 2 - reach, taps // 2 + reach + 1)
+            vertical[place, : 2 * reach + 1] = terms[index].vertical[own]
+            horizontal[place, : 2 * reach + 1] = terms[index].horizontal[own]
+    return Bank(channel_of, reaches.astype(np.int64), vertical, horizontal, mix[: len(filters)], mix[len(filters) :])

@@ -66,19 +66,24 @@ def look_up(
     for start in range(0, terms.shape[1], BLOCK):
         count = min(BLOCK, terms.shape[1] - start)
         for index in range(len(mix)):
-            drives[:] = 0.0
-            for term in range(len(terms)):
-                weight, values = mix[index, term], terms[term, start:]
-                if weight != 0:
-                    for x in range(count):
-                        drives[x] += weight * values[x]
-            for x in range(count):
-                drives[x] = abs(drives[x]) if paired else drives[x]
-                bins[x] = np.int32(min(drives[x] * bins_per_mv, last_bin) if drives[x] > 0 else 0.0)
+            is_first = True
+            for term in range(0, len(terms), 2):
+                weight, next_weight = mix[index, term], mix[index, term + 1]
+                if weight == 0 and next_weight == 0:
+                    continue
+                values, next_values = terms[term, start:], terms[term + 1, start:]
+                for x in range(count):  # a Gaussian filter has one pair of terms, and so needs only this one pass
+                    drive = (0.0 if is_first else drives[x]) + weight * values[x] + next_weight * next_values[x]
+                    drives[x] = drive
+                    place = (abs(drive) if paired else drive) * bins_per_mv
+                    bins[x] = np.int32(min(place, last_bin) if place > 0 else 0.0)
+                is_first = False
+            if is_first:  # a gain of 0
+                bins[:] = 0
             for train in range(len(trains)):
                 known, wanted = of_bins[train], trains[train, index, start:]
                 for x in range(count):
                     found = known[bins[x]]
                     if found == UNDECIDED:
-                        found = of_ranges[train, _range_of(drives[x], up_to_mv)]
+                        found = of_ranges[train, _range_of(abs(drives[x]), up_to_mv)]
                     wanted[x] = found

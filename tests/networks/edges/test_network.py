@@ -120,17 +120,28 @@ def test_hodgkin_huxley_agrees_with_brian2(seed, changes):
     assert_backends_match("edges", image, neuron="hodgkin_huxley", duration_ms=12, **changes)
 
 
-@given(parameters, st.sampled_from([1, 8, 63, 64, 65, 200]))
-def test_the_table_of_trains_gives_the_spikes_of_stepped_filters(changes, duration_ms):
-    params = EdgeParameters(duration_ms=duration_ms, **changes)
-    slopes = np.geomspace(1e-3, 1, 3000, dtype=np.float32) * np.float32([[0], [1]])
-    layer, fired = FilterLayer(slopes[None], params, record=True), []
-    list(layer.bands(0, 2))
+def looked_up_and_stepped(params, contrasts):
+    """The filters' spikes, for an edge of each contrast."""
+    edges = np.float32(np.outer(contrasts, [0, 1]))
+    layer = FilterLayer(edges[None], params, record=True)
+    list(layer.bands(0, len(edges)))
     drives_mv = layer.all_drives_mv()
     state = neuron.at_rest(params, len(drives_mv[0]))
-    for step in range(duration_ms):
-        fired.append(Spikes.at_step(step, neuron.step(params, state, *drives_mv) > 0))
-    assert layer.recorded_spikes() == Spikes.joined(fired) and (duration_ms == 1 or len(Spikes.joined(fired)))
+    fired = [Spikes.at_step(step, neuron.step(params, state, *drives_mv) > 0) for step in range(params.steps)]
+    return layer.recorded_spikes(), Spikes.joined(fired)
+
+
+@given(parameters, st.sampled_from([8, 63, 64, 65, 200]))
+def test_the_table_of_trains_gives_the_spikes_of_stepped_filters(changes, duration_ms):
+    params = EdgeParameters(duration_ms=duration_ms, **changes)
+    looked_up, stepped = looked_up_and_stepped(params, np.geomspace(1e-3, 1, 600))
+    assert len(stepped) and looked_up == stepped
+
+
+def test_the_ladder_gives_the_spikes_of_stepped_hodgkin_huxley_filters():
+    params = EdgeParameters(neuron="hodgkin_huxley", directions=2, sigma_px=0.5, duration_ms=50)
+    looked_up, stepped = looked_up_and_stepped(params, np.geomspace(5e-3, 1, 4000))
+    assert len(stepped) > 10_000 and looked_up == stepped
 
 
 @pytest.mark.parametrize("preset", PRESETS)

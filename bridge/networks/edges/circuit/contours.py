@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from bridge.chip.circuit import Population, Source, graded_spikes
+from bridge.chip.circuit import FORGET, Population, Source, graded_spikes
 from bridge.chip.connections import Connection, Convolution, all_to_all
 from bridge.chip.limits import MAX_INPUT, MAX_WEIGHT, WEIGHT_EXP_RANGE
 from bridge.core.activity import Array, Shape, Spikes
@@ -137,9 +137,10 @@ def layers(params: EdgeParameters, channels: int, size: Shape) -> tuple[list[Pop
     def relays(name: str, *shape: int) -> Population:
         return Population(name, shape, vth=0, graded=True)
 
-    def keeping(name: str, planes: int, vth: int, **leaks: int) -> Population:
-        cleared = {"reset_interval": times.frame_steps, "reset_offset": times.output_cleared_at}
-        return Population(name, (planes, *size), vth, **leaks, **cleared)
+    def keeping(name: str, planes: int, vth: int, du: int = FORGET, dv: int = FORGET) -> Population:
+        """Neurons that keep their current or their potential until the frame ends."""
+        interval, offset = times.frame_steps, times.output_cleared_at
+        return Population(name, (planes, *size), vth, du, dv, reset_interval=interval, reset_offset=offset)
 
     populations = [
         relays("counts", len(groups), *size),

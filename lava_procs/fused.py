@@ -44,7 +44,7 @@ class PacketModel(_Fused):
     def run_spk(self) -> None:
         self.pipes = self.pipes or (Pipe(self.a_in.csp_ports[0]), Pipe(self.s_out.csp_ports[0]))
         requests, answers = self.pipes
-        stimulus, probe = requests.receive()
+        stimulus, probe = requests.receive(borrow=True)
         answers.send(self._simulation(stimulus, self.params).run(probe))
 
 

@@ -14,7 +14,6 @@ import spikevision as sv
 from bridge.chip.limits import excesses
 from bridge.core import jit
 from bridge.core.activity import Probe
-from bridge.core.notes import collecting
 from bridge.networks.edges.blueprint import Edges
 from bridge.networks.edges.circuit import EdgeMapping
 from bridge.networks.edges.parameters import THIN_ONLY, EdgeParameters
@@ -200,8 +199,12 @@ def test_the_user_is_told_or_refused(photo):
 
 def test_the_circuit_follows_the_fused_model_frame_after_frame(photo):
     frames = [photo[:30, :40], photo[:30, :40, 1] // 2, np.full((30, 40), 200, np.uint8), photo[:30, :40]]
-    with sv.Network("edges", preset="contours", backend="loihi2-fast") as circuit, collecting():
-        found = [circuit(frame).strength for frame in frames]
+    with sv.Network("edges", preset="contours", backend="loihi2-fast", record=True) as circuit:
+        results = [circuit(frame) for frame in frames]
+    found, of_kernel = [each.strength for each in results], spikes(np.float32(frames[0] / 255), CONTOURS)
+    for layer, fired in results[0].spikes.items():
+        assert fired.steps.max() == of_kernel[layer].steps.max(), layer
+        assert len(fired) == pytest.approx(len(of_kernel[layer]), rel=0.1), layer
     assert not found[2].any() and np.array_equal(found[3], found[0])
     for frame, on_chip in zip(frames[:2], found, strict=False):
         fused = strength(np.float32(frame / 255), CONTOURS)

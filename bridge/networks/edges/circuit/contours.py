@@ -23,13 +23,14 @@ from bridge.chip.connections import Connection, Convolution, all_to_all
 from bridge.chip.limits import MAX_INPUT, MAX_WEIGHT, WEIGHT_EXP_RANGE
 from bridge.core.activity import Array, Shape, Spikes
 from bridge.networks.edges import contours
-from bridge.networks.edges.circuit.timing import timetable
+from bridge.networks.edges.circuit.timing import CONTOUR_LAG, timetable
 from bridge.networks.edges.parameters import EdgeParameters
 
 MOST_HELD = 3 * 2**13  # the threshold that a clock reaches in one step; the rest of the 16 bits is for the filters
 MEAN_PAYLOAD = 2**8  # of `rows` and `inhibitor`, for one spike a pixel
 LATCH_WEIGHT = 4  # of a line onto `output`: enough to outlast the 1/4096 a step that du=0 still loses
 VERDICT, RAMP = "verdict", "ramp"  # the clocks
+LAGS = {"inhibitor": CONTOUR_LAG - 1, "rivals": CONTOUR_LAG, "crests": CONTOUR_LAG, "lines": CONTOUR_LAG}
 
 
 class _Scale(NamedTuple):

@@ -72,6 +72,7 @@ class EdgeMapping(ChipMapping[EdgeParameters]):
 
     def translate(self, run: Activity, circuit: Circuit, stimulus: Array, params: EdgeParameters) -> Activity:
         lags = {"filters": FILTER_LAG, "output": timetable(params).output_lag}
+        lags |= contours.LAGS if params.thin else {}
         spikes = {name: run.spikes[name].later(-lag) for name, lag in lags.items() if name in run.spikes}
         strength = spikes["output"].counts(circuit.size("output")).astype(np.int32).reshape(stimulus.shape[-2:])
         return Activity(params.frame_steps, {"strength": strength}, spikes)

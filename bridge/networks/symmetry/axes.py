@@ -3,11 +3,12 @@
 import numpy as np
 
 from bridge.core.activity import Array
-from bridge.core.jit import inlined, kernel
+from bridge.core.jit import in_parallel, inlined, kernel
 
 BLOCK_PX = 8  # each block of the density offers one candidate point
 CANDIDATES = 24
 CANDIDATES_PER_AXIS = 4
+CANDIDATES_PER_THREAD = 12
 HALF_TURN_DEGREES = 180
 COARSE_DEGREES = 3
 FLANK_PX, FAR_FLANK_PX = 3, 10
@@ -112,7 +113,11 @@ def strongest_axes(density: Array, radius: int, count: int) -> Array:
     heights, rows, columns = _block_peaks(density)
     highest = np.argsort(-heights, kind="stable")[: max(CANDIDATES, CANDIDATES_PER_AXIS * count)]
     candidates = highest[heights[highest] > 0]
-    ridges = _ridges_through(density, rows[candidates], columns[candidates], reach_px)
+
+    def ridges_of(start: int, stop: int) -> Array:
+        return _ridges_through(density, rows[candidates[start:stop]], columns[candidates[start:stop]], reach_px)
+
+    ridges = np.concatenate(in_parallel(ridges_of, len(candidates), CANDIDATES_PER_THREAD))
     axes: list[Array] = []
     while len(ridges) and len(axes) < count:
         axes.append(ridges[ridges[:, SCORE].argmax()])

@@ -17,6 +17,7 @@ from bridge.core.jit import limit_threads
 from bridge.core.notes import collecting
 from experiments.benchmark import circuits
 from experiments.benchmark.measure import isolated, seconds
+from experiments.benchmark.workloads import PAPERS_NETWORKS
 from experiments.findings import Findings
 from spikevision.building import build_circuit
 from spikevision.catalogue import NETWORKS
@@ -86,7 +87,7 @@ def _brian2_seconds(job: Job, mode: str) -> float:
     if mode == "cython":
         theirs, run_s = simulate(then_switch_to_cython, Probe(), steps=ours.steps)
     else:
-        theirs, run_s = run_standalone(model, ours.steps)
+        theirs, run_s = run_standalone(model, ours.steps, f"circuit {job.output} {circuit.neurons}")
     if any(not np.array_equal(state, theirs.outputs[name]) for name, state in ours.outputs.items()):
         raise RunError(f"Brian2's {mode} mode ended in another state than the engine")
     return run_s
@@ -98,7 +99,7 @@ def _require_the_same_spikes(ours: Activity, stock: Activity) -> None:
 
 
 def _stepping(findings: Findings) -> None:
-    mappings = {name: mapping for name, declared in NETWORKS.items() if (mapping := declared.circuit())}
+    mappings = {name: mapping for name in PAPERS_NETWORKS if (mapping := NETWORKS[name].circuit())}
     rows = []
     for name in list(mappings)[: findings.size(len(mappings), 1)]:
         side = findings.size(OTHER_SIDES_PX.get(name, SIDE_PX), 12)

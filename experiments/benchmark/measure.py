@@ -6,18 +6,25 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import closing
 from pathlib import Path
 from statistics import median
+from types import SimpleNamespace
 from typing import Any, NamedTuple, TypeVar
 
 import psutil
 
-from bridge.core.activity import Array, Probe
+from bridge.core.activity import Activity, Array, Probe
 from bridge.core.jit import limit_threads
+from bridge.core.notes import collecting
+from bridge.core.patching import replaced
 from bridge.core.result import Result
+from experiments.benchmark.workloads import Workload
 from spikevision.network import Network
 
 T = TypeVar("T")
+
+STAGE_BUDGET_S = 0.3
 
 
 def isolated(function: Callable[..., T], *arguments: Any) -> T:
@@ -44,28 +51,47 @@ def peak_megabytes() -> list[float]:
     return [int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6 for status in statuses]
 
 
+def milliseconds(duration_s: float) -> str:
+    return f"{1000 * duration_s:,.{2 if duration_s < 0.01 else 1 if duration_s < 0.1 else 0}f}"
+
+
 class Timing(NamedTuple):
     frame_s: float  # the whole call: array in, result out
     peaks_mb: list[float]
     stages_s: dict[str, float]
 
 
-def time_network(
-    name: str, image: Array, options: dict[str, Any], threads: int | None = None, stages: bool = False
-) -> Timing:
+def _stages(network: Network[Result], image: Array) -> dict[str, float]:
+    process, params = network.declaration.kernel(), network.params
+    assert process, f"{network.declaration.name} has no kernel to time"
+    stimulus = network.encode(network.read(image))
+    activity = network.backend.run(stimulus, Probe())
+    calls: dict[str, Callable[[], object]] = {
+        "front end": lambda: network.encode(network.read(image)),
+        "runtime": lambda: network.backend.run(stimulus, Probe()),
+        "kernel": lambda: process.simulation(stimulus, params).run(Probe()),
+        "read-out": lambda: network.blueprint.decode(activity, stimulus, params),
+    }
+    return {stage: seconds(call, STAGE_BUDGET_S) for stage, call in calls.items()} | {
+        "transfer": _transfer_seconds(process, params, stimulus, activity)
+    }
+
+
+def _transfer_seconds(process: Any, params: Any, stimulus: Array, answer: Activity) -> float:
+    """A frame's way through Lava and back, with a kernel that has its answer ready.
+
+    The runtime's time less the kernel's would be mostly the noise of both.
+    """
+    from lava_procs.live import LiveNetwork
+
+    ready = SimpleNamespace(run=lambda probe: answer)
+    with replaced(process, simulation=staticmethod(lambda *_: ready)), closing(LiveNetwork(process, params)) as live:
+        return seconds(lambda: live.run(stimulus, Probe()), STAGE_BUDGET_S)
+
+
+def time_network(work: Workload, threads: int | None = None, stages: bool = False) -> Timing:
     if threads:
         limit_threads(threads)
-    with Network[Result](name, **options) as network:
-        frame_s, peaks, parts = seconds(lambda: network.run(network.read(image)), 2.0), peak_megabytes(), {}
-        if stages:
-            process, params = network.declaration.kernel(), network.params
-            assert process, f"{name} has no kernel to time"
-            stimulus = network.encode(network.read(image))
-            activity = network.backend.run(stimulus, Probe())
-            parts = {
-                "front end": seconds(lambda: network.encode(network.read(image))),
-                "runtime": seconds(lambda: network.backend.run(stimulus, Probe())),
-                "kernel": seconds(lambda: process.simulation(stimulus, params).run(Probe())),
-                "read-out": seconds(lambda: network.blueprint.decode(activity, stimulus, params)),
-            }
-    return Timing(frame_s, peaks, parts)
+    with collecting(), Network[Result](work.network, **work.options) as network:
+        frame_s, peaks = seconds(lambda: network.run(network.read(work.image))), peak_megabytes()
+        return Timing(frame_s, peaks, _stages(network, work.image) if stages else {})

@@ -2,23 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
-import cv2
 import numpy as np
-from scipy import ndimage
 from skimage import data, filters, transform
 
-from bridge.core.activity import Array
+from bridge.core.activity import Array, Shape
 from bridge.core.sizing import largest_side
-from bridge.imaging.colour import grey
-from bridge.imaging.images import as_image
-from bridge.networks.corners.blueprint import Corners
-from bridge.networks.symmetry.blueprint import Symmetry
-from experiments.shapes import catalogue
-from experiments.signature.moments import zernike
-from experiments.symmetry.algorithms import algorithm_1
+from bridge.networks.signature.parameters import MIN_RINGS
+from spikevision.catalogue import look_up
 from spikevision.memory import LIMIT_BYTES, brian2_bytes
+
+PAPERS_NETWORKS = ("edges", "corners", "segment", "symmetry", "signature")  # the others time themselves
+MOST_ARMS, MOST_RINGS = 4000, 2000  # that `signature` takes
 
 
 @dataclass(frozen=True)
@@ -40,29 +37,60 @@ def checkerboard(height: int, width: int) -> Array:
     return np.asarray(np.indices((height, width)).sum(axis=0) % 2 == 0)
 
 
-def against_brian2() -> list[Workload]:
-    coins = transform.resize(data.coins(), (512, 512))
-    side = largest_side(lambda n: brian2_bytes(*Corners().brian2_size((n, n), Corners().parameters())) <= LIMIT_BYTES)
-    return [
-        Workload("edges", "481×321, paper", photo(321, 481), {"preset": "paper"}),
-        Workload("corners", f"{side}×{side}, the most Brian2 holds", data.camera()[120:, 220:][:side, :side].copy()),
-        Workload("segment", "coins, 512×512", coins > filters.threshold_otsu(coins)),
-        Workload("symmetry", "48×48, radius 20", data.camera()[130:178, 250:298].copy(), {"radius": 20}),
-        Workload("signature", "one 200×200 disc, paper", catalogue(6, 0)[5], {"preset": "paper"}),
-    ]
+def coins() -> Workload:
+    picture = transform.resize(data.coins(), (512, 512))
+    return Workload("segment", "coins, 512×512", picture > filters.threshold_otsu(picture))
 
 
-def peer(network: str, image: Array) -> tuple[str, Callable[[], object]]:
-    """The classical routine for the same job, with its input made ready beforehand."""
-    brightness = grey(as_image(image))
-    octets = np.rint(255 * brightness).astype(np.uint8)
-    mask = image if image.dtype == bool else octets > filters.threshold_otsu(octets)
-    points = Symmetry().encode(brightness, Symmetry().parameters())
-    peers: dict[str, tuple[str, Callable[[], object]]] = {
-        "edges": ("OpenCV Canny", lambda: cv2.Canny(cv2.GaussianBlur(octets, (0, 0), 2), 20, 40)),
-        "corners": ("OpenCV LSD", lambda: cv2.createLineSegmentDetector().detect(octets)),
-        "segment": ("ndimage.label", lambda: ndimage.label(mask)),
-        "symmetry": ("Algorithm 1, Numba", lambda: algorithm_1(points, 50)),
-        "signature": ("Zernike moments", lambda: zernike(brightness)),
-    }
-    return peers[network]
+def _most_that_brian2_holds(network: str, job_of: Callable[[int], tuple[Shape, dict[str, Any]]]) -> int:
+    """The largest size that the `brian2` backend admits. `job_of` gives that size's image shape and options."""
+    blueprint = look_up(network).blueprint()
+
+    def fits(size: int) -> bool:
+        shape, options = job_of(size)
+        changes = dict(options)
+        params = blueprint.parameters.from_preset(changes.pop("preset", None), **changes)
+        return brian2_bytes(*blueprint.brian2_size(shape, params)) <= LIMIT_BYTES
+
+    return largest_side(fits)
+
+
+def _largest_square(network: str, what: str, picture: Callable[[int], Array], **options: Any) -> Workload:
+    side = _most_that_brian2_holds(network, lambda side: ((side, side), options))
+    return Workload(network, f"{side}×{side} {what}", picture(side), options)
+
+
+def _horse(side: int) -> Array:
+    """One object: Brian2 takes a step for each pixel that a wave travels, so many objects would take it minutes."""
+    return np.asarray(transform.resize(~data.horse(), (side, side), order=0))
+
+
+def _camera(top: int, left: int, side: int) -> Array:
+    return np.ascontiguousarray(data.camera()[top : top + side, left : left + side])
+
+
+def _largest_disc() -> Workload:
+    """A picture of any size lands on the same disc, so here the disc grows."""
+    from experiments.shapes import catalogue  # it needs Matplotlib, which would count in each measured peak
+
+    def options(rings: int) -> dict[str, Any]:
+        return {"preset": "paper", "arms": MOST_ARMS, "rings": min(max(rings, MIN_RINGS), MOST_RINGS)}
+
+    rings = min(_most_that_brian2_holds("signature", lambda rings: ((200, 200), options(rings))), MOST_RINGS)
+    return Workload("signature", f"{MOST_ARMS} arms of {rings} relays, paper", catalogue(6, 0)[5], options(rings))
+
+
+def _hodgkin_huxley() -> Workload:
+    """Not the largest, which would take Brian2 half an hour. Both sides' times grow with the pixels."""
+    options = {"preset": "paper", "neuron": "hodgkin_huxley"}
+    return Workload("edges", "128×128 photo, paper, Hodgkin-Huxley", _camera(100, 200, 128), options)
+
+
+AGAINST_BRIAN2: dict[str, Callable[[], Workload]] = {
+    "edges": partial(_largest_square, "edges", "photo, paper", lambda side: photo(side, side), preset="paper"),
+    "hodgkin-huxley": _hodgkin_huxley,
+    "corners": partial(_largest_square, "corners", "photo", partial(_camera, 120, 220)),
+    "segment": partial(_largest_square, "segment", "horse", _horse),
+    "symmetry": partial(_largest_square, "symmetry", "photo", partial(_camera, 110, 220)),
+    "signature": _largest_disc,
+}

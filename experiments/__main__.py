@@ -65,13 +65,20 @@ def main(
     data: Annotated[Path | None, typer.Option(help="A data set, or a folder of data sets.")] = None,
     folder: Annotated[Path, typer.Option("--output", "-o", help="Where figures go.")] = Path("out/experiments"),
     quick: Annotated[bool, typer.Option("--quick", help="Tiny samples, to try the code.")] = False,
+    part: Annotated[str | None, typer.Option(help="Only this part of the benchmark.")] = None,
+    release: Annotated[Path | None, typer.Option(help="A checkout for the benchmark to measure too.")] = None,
 ) -> None:
     """Reproduce the papers' experiments, and measure speed."""
     check_name("experiment", name, [*EXPERIMENTS, "reproduce"])
     if data is not None and not data.is_dir():
         raise InputError(f"--data {data} is not a folder")
+    if part is not None and name != "benchmark":
+        raise InputError(f"only benchmark has parts, and {name} has none")
+    if release is not None and not (release / "spikevision/__init__.py").is_file():
+        raise InputError(f"--release {release} is not a checkout of spikevision")
     make_folder(folder)
-    sections = [Findings(each, folder, data, quick) for each in EXPERIMENTS if name in (each, "reproduce")]
+    names = [each for each in EXPERIMENTS if name in (each, "reproduce")]
+    sections = [Findings(each, folder, data, quick, part=part, release=release) for each in names]
     sound = True
     if name == "reproduce":
         sound = reproduce(sections, folder / "report.html")

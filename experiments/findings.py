@@ -1,7 +1,7 @@
 """What an experiment is given, and what it reports."""
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -84,6 +84,17 @@ class Findings:
     quick: bool = False  # small samples, to try the code; the figures then mean little
     items: list[Table | tuple[str, Path] | str] = field(default_factory=list)
     claims: list[Claim] = field(default_factory=list)
+    part: str | None = None  # for an experiment that has parts: the one to run
+    release: Path | None = None  # another version's checkout, for the benchmark to measure beside this one
+
+    def run_parts(self, parts: Mapping[str, Callable[["Findings"], None]]) -> None:
+        """All, or the one asked for. A name's first word stands for every part that starts with it."""
+        groups = {name: name.partition("-")[0] for name in parts}
+        if self.part is not None:
+            check_name("part", self.part, dict.fromkeys([*groups.values(), *parts]))
+        for name, run in parts.items():
+            if self.part in (None, name, groups[name]):
+                run(self)
 
     def size(self, full: int, quick: int) -> int:
         return quick if self.quick else full

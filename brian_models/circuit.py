@@ -96,12 +96,14 @@ def _synapses(circuit: Circuit, part: Part, groups: Mapping[str, Any]) -> list[A
     return connect(groups[link.source], groups[link.target], on_pre, pairs, delays, w=weights)
 
 
-def build(circuit: Circuit, probe: CircuitProbe) -> Model:
+def build(circuit: Circuit, probe: CircuitProbe, senders: Mapping[str, Any] | None = None) -> Model:
+    """`senders` are groups of another model, whose plain spikes stand for the inputs of those names."""
     refuse_corruption(circuit)
     parts = _parts(circuit)
-    inputs = {source.name: _input_neurons(circuit, source) for source in circuit.inputs}
+    senders = senders or {}
+    inputs = {each.name: _input_neurons(circuit, each) for each in circuit.inputs if each.name not in senders}
     groups = {population.name: _population(circuit, population, parts) for population in circuit.populations}
-    synapses = [each for part in parts for each in _synapses(circuit, part, inputs | groups)]
+    synapses = [each for part in parts for each in _synapses(circuit, part, {**senders, **inputs, **groups})]
 
     def read_out() -> dict[str, Array]:
         outputs: dict[str, Array] = {}

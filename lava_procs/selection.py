@@ -24,11 +24,12 @@ def _find_models(proc: Any) -> list[type]:
     from lava_procs.fused import LockStepModel, PacketModel, WholeFrameModel
     from lava_procs.process import NetworkProcess
 
+    if isinstance(proc, NetworkProcess):
+        proc.check_wiring()
     if hasattr(proc, "pinned_model"):
         return [proc.pinned_model]
     if not isinstance(proc, NetworkProcess):
         return list(_lavas_search(proc))
-    proc.check_wiring()
     if proc.takes_packets:
         return [PacketModel]
     from lava_procs.chip.as_circuit import SimulatedCircuitModel  # only here: stock Lava imports half of SciPy

@@ -15,6 +15,7 @@ from textwrap import dedent, indent
 from bridge.core.parameters import Spec
 from lava_procs.engine.process import CircuitProcess
 from lava_procs.events.process import EventFilter
+from lava_procs.regions.process import RegionSheet
 from spikevision import shared_names
 from spikevision.api import function_help
 from spikevision.catalogue import NETWORKS, AnyDeclaration, look_up
@@ -137,6 +138,7 @@ def lava_procs_stub() -> Iterator[str]:
     yield IMPORTS + "from lava_procs.process import NetworkProcess"
     yield _imported(CircuitProcess)
     yield _imported(EventFilter)
+    yield _imported(RegionSheet)
     for declaration, process in _processes():
         keywords = _listed(shared | {"name": "str | None"} | _parameter_keywords(declaration))
         yield f"class {process.__name__}(NetworkProcess):\n{_docstring(inspect.getdoc(process))}"
@@ -147,7 +149,7 @@ def lava_procs_exports() -> Iterator[str]:
     """lava_procs lies below the declarations, so it cannot read them itself."""
     yield '"""The public Processes, each with a function that loads it."""'
     processes = {declaration.name: process for declaration, process in _processes()}
-    processes |= {"any_circuit": CircuitProcess, "event_filter": EventFilter}
+    processes |= {"any_circuit": CircuitProcess, "event_filter": EventFilter, "region_sheet": RegionSheet}
     for name, process in processes.items():
         yield f"def _{name}() -> type:"
         yield f"    from {process.__module__} import {process.__name__}\n\n    return {process.__name__}"

@@ -1,15 +1,20 @@
 """What `--video` draws of each network's result."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
+from bridge.core.activity import Array
 from spikevision.figures.overlay import BLUE, RED, YELLOW, Overlay
 
 if TYPE_CHECKING:
     from bridge.networks.corners.blueprint import CornerResult
     from bridge.networks.edges.blueprint import EdgeResult
-    from bridge.networks.segment.blueprint import SegmentResult
     from bridge.networks.signature.blueprint import SignatureResult
     from bridge.networks.symmetry.blueprint import SymmetryResult
+
+
+class Labelled(Protocol):
+    @property
+    def labels(self) -> Array: ...
 
 
 def edges(overlay: Overlay, result: "EdgeResult") -> None:
@@ -21,7 +26,7 @@ def corners(overlay: Overlay, result: "CornerResult") -> None:
     overlay.marks(result.points[result.kinds == "corner"], RED)
 
 
-def labels(overlay: Overlay, result: "SegmentResult") -> None:
+def labels(overlay: Overlay, result: Labelled) -> None:
     overlay.outlines(result.labels)
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from PIL import Image, ImageDraw
 
 from bridge.core.activity import Array
+from spikevision.figures.edge_map import edge_map
 from spikevision.figures.plain import FIGURE_PX, font, octets
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ def _write(sheet: Image.Image, lettering: Image.Image, middle_x: int, middle_y: 
     sheet.paste("black", (middle_x - lettering.width // 2, middle_y - lettering.height // 2), lettering)
 
 
-def _colour_bar(sheet: Image.Image, left: int, panel_height: int, most: int) -> None:
+def _colour_bar(sheet: Image.Image, left: int, panel_height: int, most: int, gamma: float) -> None:
     height = max(panel_height, TEXT_PX * MOST_TICKS)
     top, pen = PANEL_MIDDLES_PX[1][1] - height // 2, ImageDraw.Draw(sheet)
     sheet.paste(Image.linear_gradient("L").resize((BAR_PX, height)), (left, top))
@@ -48,7 +49,7 @@ def _colour_bar(sheet: Image.Image, left: int, panel_height: int, most: int) -> 
     step = next(size * 10**power for power in range(10) for size in (1, 2, 5) if size * 10**power * MOST_TICKS > most)
     ticks_end = left + BAR_PX + TICK_PX
     for count in range(0, most + 1, step):
-        y, number = top + round(height * (1 - count / most)), _lettering(str(count))
+        y, number = top + round(height * (1 - (count / most) ** gamma)), _lettering(str(count))
         pen.line((left + BAR_PX, y, ticks_end, y), "black")
         _write(sheet, number, ticks_end + TICK_PX + number.width // 2, y)
     label_x = ticks_end + _lettering(str(most)).width + 2 * GAP_PX
@@ -57,11 +58,12 @@ def _colour_bar(sheet: Image.Image, left: int, panel_height: int, most: int) -> 
 
 def draw(image: Array, result: "EdgeResult", heading: str) -> Array:
     sheet, most = Image.new("RGB", FIGURE_PX, "white"), max(1, int(result.strength.max()))
-    shades = np.linspace(255, 0, most + 1).round().astype(np.uint8)
-    panels = {"input": _fitted(octets(image)), "edges": _fitted(shades.take(result.strength))}
+    name, strength, gamma = edge_map(result)
+    shades = (255 - 255 * np.linspace(0, 1, most + 1) ** gamma).round().astype(np.uint8)
+    panels = {"input": _fitted(octets(image)), name: _fitted(shades.take(strength))}
     for (title, panel), (x, y) in zip(panels.items(), PANEL_MIDDLES_PX, strict=True):
         sheet.paste(panel, (x - panel.width // 2, y - panel.height // 2))
         _write(sheet, _lettering(title), x, y - panel.height // 2 - TEXT_PX)
-    _colour_bar(sheet, x + panel.width // 2 + GAP_PX, panel.height, most)
+    _colour_bar(sheet, x + panel.width // 2 + GAP_PX, panel.height, most, gamma)
     ImageDraw.Draw(sheet).text((FIGURE_PX[0] // 2, GAP_PX), heading, "black", font(HEADING_PX), anchor="ma")
     return np.asarray(sheet)

@@ -101,20 +101,27 @@ def _network_class() -> Iterator[str]:
 
 
 def _recognize() -> Iterator[str]:
-    options = f"**options: Unpack[{_keywords_class(look_up('signature'))}]"
-    rest = f"gallery: str | PathLike[str], *, similarity: str = ..., {_listed(RUN_KEYWORDS)}, {options}"
-    # A list is also an array, so the list's form must come first.
-    for images, result in (("list[_Image] | tuple[_Image, ...]", "list[Match]"), ("OneImage", "Match")):
-        yield f"@overload\ndef recognize(images: {images}, {rest}) -> {result}:"
-        yield _docstring(inspect.getdoc(shared_names.recognize))
+    """A path may be a folder or a memory, so its match is known to be a memory's only by the keywords of `shape`."""
+    for network, gallery, match in (
+        ("signature", "str | PathLike[str]", "Match"),
+        ("shape", "Memory | str | PathLike[str]", "MemoryMatch"),
+    ):
+        options = f"**options: Unpack[{_keywords_class(look_up(network))}]"
+        rest = f"gallery: {gallery}, *, similarity: str = ..., {_listed(RUN_KEYWORDS)}, {options}"
+        # A list is also an array, so the list's form must come first.
+        for images, result in (("list[_Image] | tuple[_Image, ...]", f"list[{match}]"), ("OneImage", match)):
+            yield f"@overload\ndef recognize(images: {images}, {rest}) -> {result}:"
+            yield _docstring(inspect.getdoc(shared_names.recognize))
 
 
 def spikevision_stub() -> Iterator[str]:
     spelt_out = {"Network", "recognize", *TAKE_A_NETWORK}
+    yield '# mypy: disable-error-code="overload-overlap"'  # a path suits both kinds of `recognize`
     yield IMPORTS
     yield from (_imported(getattr(shared_names, name)) for name in SHARED_NAMES if name not in spelt_out)
     yield from (_imported(declaration.blueprint().result) for declaration in NETWORKS.values())
     yield "from spikevision.network import Network as _Network"
+    yield "from bridge.core.match import MemoryMatch\nfrom spikevision.learning import Memory"
     yield '__version__: str\n_Image = TypeVar("_Image", bound=OneImage)'
     yield _typed_dict(_keywords_class(None), READING_KEYWORDS | {"seed": "int | None", "threshold": "float"})
     for declaration in NETWORKS.values():

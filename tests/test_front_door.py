@@ -33,6 +33,8 @@ with sv.Network("segment", preset="paper") as network:
 assert_type(sv.detect_edges("photo.png", neuron="conductance").strength.dtype, np.dtype[np.int32])
 assert_type(sv.recognize([image], "gallery"), list[sv.Match])
 assert_type(sv.recognize(image, "gallery"), sv.Match)
+assert_type(sv.recognize([image], sv.learn({"a": [image]}))[0].angle_deg, float)
+assert_type(sv.recognize(image, "memory.npz", min_score=0.7).mirrored, bool)
 assert_type(sv.crosscheck("symmetry", image, radius=9).agree, bool)
 assert_type(sv.Network(input())(image), sv.Result)
 EdgeDetector(image=image, lock_step=True, threshold=20)

@@ -6,6 +6,7 @@ from bridge.core.activity import ImageLike, Shape
 from lava_procs.engine.process import CircuitProcess as CircuitProcess
 from lava_procs.events.process import EventFilter as EventFilter
 from lava_procs.process import NetworkProcess
+from lava_procs.regions.process import RegionSheet as RegionSheet
 
 class EdgeDetector(NetworkProcess):
     """Edge detection: a neuron for each pixel and oriented filter, and an output neuron for each pixel.

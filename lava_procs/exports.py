@@ -68,6 +68,12 @@ def _event_filter() -> type:
     return EventFilter
 
 
+def _region_sheet() -> type:
+    from lava_procs.regions.process import RegionSheet
+
+    return RegionSheet
+
+
 LOADERS = {
     "EdgeDetector": _edges,
     "CornerDetector": _corners,
@@ -80,4 +86,5 @@ LOADERS = {
     "ShapeMemory": _shape,
     "CircuitProcess": _any_circuit,
     "EventFilter": _event_filter,
+    "RegionSheet": _region_sheet,
 }

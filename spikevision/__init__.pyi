@@ -1,4 +1,5 @@
 # Written from the networks' declarations by `make stubs`. Do not edit.
+# mypy: disable-error-code="overload-overlap"
 
 from collections.abc import Mapping, Sequence
 from os import PathLike
@@ -20,6 +21,7 @@ from bridge.core.errors import ParameterError as ParameterError
 from bridge.core.errors import RunError as RunError
 from bridge.core.errors import SpikevisionError as SpikevisionError
 from bridge.core.match import Match as Match
+from bridge.core.match import MemoryMatch
 from bridge.core.parameters import Value
 from bridge.core.result import R
 from bridge.core.result import Result as Result
@@ -36,6 +38,7 @@ from spikevision.circuits import CircuitRun as CircuitRun
 from spikevision.circuits import run_circuit as run_circuit
 from spikevision.crosschecking import CrossCheck as CrossCheck
 from spikevision.lava_graphs import from_lava as from_lava
+from spikevision.learning import Memory
 from spikevision.learning import learn as learn
 from spikevision.loading import load as load
 from spikevision.network import Network as _Network
@@ -1698,6 +1701,42 @@ def recognize(
     record: bool = ...,
     **options: Unpack[_SignatureKeywords],
 ) -> Match:
+    """A `Match` for an array or a path, or a list of them for a list. Other keywords are `Network`'s.
+
+    The gallery is a memory from `learn` or its file, which the network "shape" reads; or a folder of images, whose
+    signatures are compared. A memory's match also has `angle_deg`, `mirrored` and `nearest`, and its `label` is None
+    where the score is below `min_score=`.
+    """
+
+@overload
+def recognize(
+    images: list[_Image] | tuple[_Image, ...],
+    gallery: Memory | str | PathLike[str],
+    *,
+    similarity: str = ...,
+    backend: str = ...,
+    preset: str | None = ...,
+    record: bool = ...,
+    **options: Unpack[_ShapeKeywords],
+) -> list[MemoryMatch]:
+    """A `Match` for an array or a path, or a list of them for a list. Other keywords are `Network`'s.
+
+    The gallery is a memory from `learn` or its file, which the network "shape" reads; or a folder of images, whose
+    signatures are compared. A memory's match also has `angle_deg`, `mirrored` and `nearest`, and its `label` is None
+    where the score is below `min_score=`.
+    """
+
+@overload
+def recognize(
+    images: OneImage,
+    gallery: Memory | str | PathLike[str],
+    *,
+    similarity: str = ...,
+    backend: str = ...,
+    preset: str | None = ...,
+    record: bool = ...,
+    **options: Unpack[_ShapeKeywords],
+) -> MemoryMatch:
     """A `Match` for an array or a path, or a list of them for a list. Other keywords are `Network`'s.
 
     The gallery is a memory from `learn` or its file, which the network "shape" reads; or a folder of images, whose

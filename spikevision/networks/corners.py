@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
 from bridge.networks.corners.parameters import CornerParameters
-from spikevision.declaration import Declaration, Drawing, Equations
+from spikevision.declaration import Declaration, Drawing, Equations, Overlaying
 
 if TYPE_CHECKING:
     from bridge.networks.corners.blueprint import CornerResult, Corners
@@ -43,3 +43,8 @@ class CornerNetwork(Declaration[CornerParameters, "CornerResult"]):
         from spikevision.figures.corners import draw
 
         return draw
+
+    def overlay(self) -> Overlaying["CornerResult"]:
+        from spikevision.figures.overlays import corners
+
+        return corners

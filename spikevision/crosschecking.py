@@ -23,6 +23,8 @@ from spikevision.catalogue import look_up
 from spikevision.circuits import execute
 from spikevision.crop import Window, active_windows, cut, plane_of
 from spikevision.network import Network
+from spikevision.recording_checks import check_filter, fullest_frame, is_checked_by_frame
+from spikevision.settings import EVENT_SPECS
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -211,7 +213,8 @@ def crosscheck(
     """Compare every layer's spikes and sampled potentials, by default on `lava` and `brian2`.
 
     `perturb` changes parameters on the second backend only. Other keywords are `Network`'s. Beside a
-    chip backend, `brian2` runs the same integer circuit. A Circuit needs no image.
+    chip backend, `brian2` runs the same integer circuit. A Circuit needs no image. Of an event recording,
+    the noise filter is checked too, and the network on one frame.
     """
     backends = backends or ("loihi2-sim" if isinstance(network, Circuit) else "lava", "brian2")
     names = [name.strip() for name in (backends.split(",") if isinstance(backends, str) else backends)]
@@ -227,6 +230,31 @@ def crosscheck(
         check_name("parameter", name, look_up(network).parameters.specs())
     if image is None:
         raise InputError(f"a cross-check of {network} needs an image")
+    with collecting():  # the networks that are compared will advise on these settings
+        viewer: Network[Result] = Network(network, preset=preset, **options)
+    if not is_checked_by_frame(viewer, image):
+        return _check_on_image(network, image, names, preset, perturb, options)
+
+    with viewer:
+        frame, preset = fullest_frame(viewer, image), viewer.for_recordings().preset
+    options = {name: value for name, value in options.items() if name not in EVENT_SPECS}
+    check = _check_on_image(network, frame, names, preset, perturb, options)
+    if set(names) != {"lava", "brian2"}:  # the filter has no circuit
+        return check
+    filtering = check_filter(viewer, image)
+    found = [f"noise filter: {objection}" for objection in filtering.objections] + check.objections
+    layers = {f"noise {name}": layer for name, layer in filtering.layers.items()} | check.layers
+    return replace(check, objections=found, layers=layers)
+
+
+def _check_on_image(
+    network: str,
+    image: ImageLike,
+    names: Sequence[str],
+    preset: str | None,
+    perturb: Mapping[str, Value] | None,
+    options: dict[str, Any],
+) -> CrossCheck:
     if network == "shape":
         options = _with_fewer_examples(image, names, preset, options)
     with collecting() as advice:  # the same settings, so each note once

@@ -4,6 +4,7 @@ import pytest
 import spikevision as sv
 from bridge.core.activity import Activity, Spikes
 from bridge.core.comparison import EXACT, Tolerance, compare_layers, objections
+from tests.helpers import cli
 
 
 def run(steps, neurons, values=None, voltage=0.0, output=0):
@@ -55,3 +56,12 @@ def test_a_large_image_is_cropped_where_it_is_active(photo, caplog):
     top, left, height, width = check.crop
     assert check.agree and top < 264 < top + height and left < 48 < left + width
     assert "crop" in caplog.text
+
+
+def test_a_recording_has_its_filter_checked_and_one_frame(capfd, tmp_path):
+    rows = np.repeat(np.arange(6, 26), 2)
+    events = [(x, y, 2000 * x + index, 1) for x in range(4, 28) for index, y in enumerate(rows)]  # a bar sweeps right
+    np.save(tmp_path / "bar.npy", np.array(events, [(name, int) for name in "xytp"]))
+    done = cli(capfd, "crosscheck", "corners", tmp_path / "bar.npy", "-o", tmp_path, "--json", "--set", "frame_us=9000")
+    layers = done.records[0]["layers"]
+    assert done.status == 0 and min(layers["noise filter"]["spikes"]) > 0 and min(layers["endpoints"]["spikes"]) > 0

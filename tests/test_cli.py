@@ -120,4 +120,7 @@ def test_tiny_and_thin_images_get_a_result(capfd, tmp_path, rng, network, preset
 def test_the_demo_cross_checks_every_network(capfd, tmp_path):
     done = cli(capfd, "demo", "-o", tmp_path)
     assert done.status == 0 and all(f"{name}: lava and brian2 agree" in done.out for name in NETWORKS)
-    assert len(list(tmp_path.iterdir())) == sum(3 if each.figure() else 2 for each in NETWORKS.values())
+    page, pictures = (tmp_path / "index.html").read_text(), [*tmp_path.glob("*.png"), *tmp_path.glob("*.gif")]
+    assert page.count('src="data:image/') == page.count("src=") == len(pictures) == 2 * (len(NETWORKS) + 2)
+    assert sv.load(tmp_path / "coins.objects.npz").count == 24
+    assert len(sv.load(tmp_path / "polygons.corners.npz")[-1].points) > 15

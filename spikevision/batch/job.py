@@ -9,7 +9,7 @@ from typing import Any
 from bridge.core.errors import SpikevisionError, one_line
 from bridge.core.notes import collecting
 from bridge.core.result import Result
-from bridge.imaging.images import Reading
+from bridge.imaging.images import AS_STORED, Reading
 from spikevision.network import Network
 
 
@@ -18,14 +18,14 @@ class Job:
     """What is the same for every input of a batch."""
 
     network: str
-    backend: str
-    preset: str | None  # None leaves recordings to the preset for events
-    parameters: Mapping[str, Any]
-    record: bool
-    figure: bool
-    reading: Reading
-    companions: tuple[Path, ...]  # files that follow each input in its stack
     folder: Path
+    backend: str = "lava"
+    preset: str | None = None  # None leaves recordings to the preset for events
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    record: bool = False
+    figure: bool = True
+    reading: Reading = AS_STORED
+    companions: tuple[Path, ...] = ()  # files that follow each input in its stack
     film: Path | None = None
 
     def open(self) -> Network[Result]:

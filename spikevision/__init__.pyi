@@ -1335,7 +1335,8 @@ def crosscheck(
     """Compare every layer's spikes and sampled potentials, by default on `lava` and `brian2`.
 
     `perturb` changes parameters on the second backend only. Other keywords are `Network`'s. Beside a
-    chip backend, `brian2` runs the same integer circuit. A Circuit needs no image.
+    chip backend, `brian2` runs the same integer circuit. A Circuit needs no image. Of an event recording,
+    the noise filter is checked too, and the network on one frame.
     """
 
 @overload

@@ -16,7 +16,7 @@ from bridge.imaging.colour import grey
 class Recipe:
     """Blur, threshold, fill holes, label, and drop the small. A setting of 0 leaves its step out."""
 
-    blur_px: float = 1
+    blur_px: float = 0
     least_area_px: int = 30
     marker_distance_px: int = 0  # between the markers of a watershed on the distance transform
     distance_blur_px: float = 0
@@ -45,10 +45,10 @@ def watershed(mask: Array, marker_distance_px: int, distance_blur_px: float = 0)
 
 Choices = Mapping[str, Sequence[Any]]
 
-_COMMON: Choices = {"blur_px": (0, 1, 2), "least_area_px": (15, 30, 60)}
-_SPLITTING: Choices = {"marker_distance_px": (3, 5, 8), "distance_blur_px": (1, 2, 3), **_COMMON}
-_EVENING: Choices = {"otsu_share": (0.6, 0.8, 1), "top_hat_px": (31, 61, 91), **_SPLITTING}
-_WATERSHED = Recipe(marker_distance_px=5, distance_blur_px=2)
+_COMMON: Choices = {"blur_px": (0, 0.5, 1), "least_area_px": (15, 30, 60)}
+_SPLITTING: Choices = {"marker_distance_px": (5, 8, 11), "distance_blur_px": (0.5, 1, 2), **_COMMON}
+_EVENING: Choices = {"otsu_share": (0.8, 1, 1.2), "top_hat_px": (31, 61, 91), **_SPLITTING}
+_WATERSHED = Recipe(marker_distance_px=8, distance_blur_px=1)
 
 # Where each search starts, and what it tries.
 BASELINES: dict[str, tuple[Recipe, Choices]] = {

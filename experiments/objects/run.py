@@ -12,48 +12,55 @@ from bridge.core.notes import collecting
 from experiments.findings import Findings
 from experiments.objects import speed
 from experiments.objects.baselines import BASELINES, Recipe, tuned
-from experiments.objects.nuclei import Picture, Scores, pooled, tally, tuning_and_held_out
+from experiments.objects.nuclei import Picture, pooled, tally, tuning_and_held_out
 
 Labeller = Callable[[Array, str], Array]  # from an image, and whether its objects are light or dark
 COINS = 24
 
 
-def _score(label: Labeller, pictures: Sequence[Picture]) -> Scores:
-    return pooled(tally(label(image, objects), truth) for image, objects, truth in pictures)
+def _tallies(label: Labeller, pictures: Sequence[Picture]) -> Array:
+    return np.array([tally(label(image, objects), truth) for image, objects, truth in pictures])
+
+
+def _standard_error(tallies: Array) -> float:
+    """Of F1, by drawing the pictures again with replacement."""
+    return float(np.std([pooled(drawn).f1 for drawn in np.random.default_rng(0).choice(tallies, (1000, len(tallies)))]))
+
+
+def _row(label: Labeller, tuning: Sequence[Picture], held_out: Sequence[Picture]) -> list[object]:
+    tallies, kinds = _tallies(label, held_out), np.array([picture.objects for picture in held_out])
+    f1, *other_scores = pooled(tallies)
+    by_kind = [pooled(tallies[kinds == kind]).f1 if kind in kinds else "none" for kind in ("light", "dark")]
+    elsewhere = [pooled(_tallies(label, part)).f1 for part in ([each.under_ramp() for each in held_out], tuning)]
+    return [f"{f1:.3f} ± {_standard_error(tallies):.3f}", *other_scores, *by_kind, *elsewhere]
+
+
+def _by_network(name: str) -> Labeller:
+    def label(image: Array, objects: str) -> Array:
+        with collecting(), sv.Network[sv.ObjectResult | sv.SegmentResult](name, objects=objects) as network:
+            return network(image).labels
+
+    return label
 
 
 def _nuclei(findings: Findings) -> None:
     if not (folder := findings.data_set("DSB2018")):
         return
     tuning, held_out = tuning_and_held_out(folder, most=findings.size(100, 4))
-    ramped, rows = [picture.under_ramp() for picture in held_out], []
-
-    def add_row(name: str, label: Labeller, tuning_f1: float) -> None:
-        rows.append([name, *_score(label, held_out), _score(label, ramped).f1, tuning_f1])
 
     @cache
     def f1_in_tuning(recipe: Recipe) -> float:
-        return _score(recipe, tuning).f1
+        return pooled(_tallies(recipe, tuning)).f1
 
-    for name, network in (("objects", sv.find_objects), ("segment", sv.segment)):
-        findings.progress(name)
-
-        def label(
-            image: Array, objects: str, network: Callable[..., sv.ObjectResult | sv.SegmentResult] = network
-        ) -> Array:
-            with collecting():
-                return network(image, objects=objects).labels
-
-        add_row(f"`{name}`", label, _score(label, tuning).f1)
+    methods = {f"`{name}`": _by_network(name) for name in ("objects", "segment")}
     for name, (start, choices) in BASELINES.items():
         findings.progress(f"tuning {name}")
-        recipe = tuned(start, choices, f1_in_tuning)
-        findings.note(f"{name}: {recipe}")
-        add_row(name, recipe, f1_in_tuning(recipe))
+        methods[name] = tuned(start, choices, f1_in_tuning)
+        findings.note(f"{name}: {methods[name]}")
     findings.table(
-        f"Nuclei: {len(held_out)} held-out pictures, matched at an overlap above 0.5",
-        ["method", "F1", "precision", "recall", "mean F1 a picture", "F1 under the ramp", "F1 on the tuning part"],
-        rows,
+        f"Nuclei: {len(held_out)} held-out pictures",
+        ["method", "F1", "precision", "recall", "mean F1", "light", "dark", "under the ramp", "tuning part"],
+        [[name, *_row(label, tuning, held_out)] for name, label in methods.items()],
     )
 
 

@@ -32,7 +32,8 @@ def _rungs(gauge: Gauge, heard: Array) -> Array:
     return np.asarray((abs(gauge.gains) * deciding) >> constants.RUNG_BITS > gauge.vth)
 
 
-def _figure(contrast: Array, wiring: Wiring, recording: Recording) -> Outlined:
+def _figure(contrast: Array, wiring: Wiring, recording: Recording) -> tuple[Outlined, Array]:
+    """Also which pixels are bright."""
     pool = kernels.correlate(contrast, wiring.pool_taps, 1, constants.POOL_BITS)
     probed = np.s_[:: wiring.probe_spacing, :: wiring.probe_spacing]
     noise, peak = _rungs(wiring.noise_gauge, contrast[probed]), _rungs(wiring.peak_gauge, pool[probed])
@@ -56,7 +57,7 @@ def _figure(contrast: Array, wiring: Wiring, recording: Recording) -> Outlined:
             "crests": Spikes.at_step(constants.ON_STEP, crests),
             "figure": Spikes.at_step(constants.FIGURE_STEP, figure),
         }
-    return Outlined(figure, constants.FIGURE_STEP)
+    return Outlined(figure, constants.FIGURE_STEP), contrast > constants.BRIGHT_GAIN * (by_noise + by_peak)
 
 
 def _filled(figure: Array, wiring: Wiring, recording: Recording) -> Outlined:
@@ -76,10 +77,10 @@ def _filled(figure: Array, wiring: Wiring, recording: Recording) -> Outlined:
     return filled
 
 
-def _levels(outlined: Outlined, wiring: Wiring, recording: Recording) -> tuple[Array, Array]:
+def _levels(outlined: Outlined, bright: Array, wiring: Wiring, recording: Recording) -> tuple[Array, Array]:
     """The gate and the lead of each pixel."""
     depth = kernels.depths(outlined.inside, constants.STRAIGHT_STEPS, constants.DIAGONAL_STEPS, wiring.most_depth)
-    specks = depth < wiring.least_depth
+    specks = (depth < wiring.least_bright_depth) | ((depth < wiring.least_depth) & ~bright)
     if recording is not None:
         recording["front"] = _each_once(outlined.step + constants.STEPS_FROM_DEPTH_TO_FRONT + depth)
         recording["specks"] = Spikes.at_step(outlined.step + wiring.least_depth + 1, specks)
@@ -95,9 +96,9 @@ def _levels(outlined: Outlined, wiring: Wiring, recording: Recording) -> tuple[A
 def derive_frame(stimulus: Array, params: ObjectParameters, record: bool) -> Activity:
     height, width = stimulus.shape
     wiring, recording = Wiring(height, width, params), dict[str, Spikes]() if record else None
-    outlined = _figure(np.subtract(stimulus, constants.FULL_CONTRAST, dtype=np.int32), wiring, recording)
+    outlined, bright = _figure(np.subtract(stimulus, constants.FULL_CONTRAST, dtype=np.int32), wiring, recording)
     if params.fill_holes:
         outlined = _filled(outlined.inside, wiring, recording)
-    waves = derive_waves(wiring.sheet, *_levels(outlined, wiring, recording), outlined.step + wiring.most_depth)
+    waves = derive_waves(wiring.sheet, *_levels(outlined, bright, wiring, recording), outlined.step + wiring.most_depth)
     spikes = {} if recording is None else recording | waves.spikes()
     return Activity(waves.steps, {"spike_step": waves.spike_step}, spikes)

@@ -13,7 +13,7 @@ from bridge.imaging.filters import gaussian
 from bridge.networks.objects.parameters import ObjectParameters
 from bridge.networks.objects.wiring import FULL_CONTRAST
 
-CENTRE_SIGMA_PER_SIZE = 1 / 30
+CENTRE_SIGMA_PER_SIZE = 0.03
 SURROUND_SIGMA_PER_SIZE = 1.75
 SURROUND_REACH_SIGMAS = 3
 BLOCKS_PER_SIZE = 4

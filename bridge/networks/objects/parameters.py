@@ -11,16 +11,14 @@ from bridge.core.parameters import Parameters, Presets, Unused, parameter
 class ObjectParameters(Parameters):
     PRESETS: ClassVar[Presets] = {
         "things": {},
-        "text": {"objects": "dark", "size_px": 8, "peak_share": 0.18, "fill_holes": False, "split": False},
+        "text": {"objects": "dark", "size_px": 8, "peak_share": 0.15, "fill_holes": False, "split": False},
         "events": {"threshold": 64, "peak_share": 0, "local_share": 0, "surround": False, "split": False},
     }
 
     objects: str = parameter(
         "light", "Whether objects are lighter or darker than their background", choices=("light", "dark")
     )
-    size_px: float = parameter(
-        30.0, "Width of a typical object; those under a quarter of it are specks", "px", (4, 500)
-    )
+    size_px: float = parameter(30.0, "Width of a typical object; those under a sixth of it are specks", "px", (4, 500))
     threshold: float = parameter(2.0, "Contrast that an object needs beyond the noise", "grey levels", (0, 255))
     peak_share: float = parameter(
         0.11,

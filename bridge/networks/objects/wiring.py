@@ -11,6 +11,7 @@ import numpy as np
 
 from bridge.chip.connections import mantissa_and_exponent
 from bridge.chip.levelled_sheet import LevelledSheet
+from bridge.chip.limits import MAX_DELAY
 from bridge.core.activity import Array
 from bridge.networks.objects.parameters import ObjectParameters
 
@@ -18,7 +19,7 @@ UNITS_PER_GREY_LEVEL = 16
 FULL_CONTRAST = 255 * UNITS_PER_GREY_LEVEL  # of white on black; a stimulus holds the contrast plus this
 
 # A pixel's local inhibitor, its pool, is the mean contrast around it.
-POOL_REACH_PER_SIZE = 1 / 10
+POOL_REACH_PER_SIZE = 2 / 15
 POOL_BITS = 8
 CREST_PEAK_BITS = 2  # the crest cells hear a quarter of the peak's inhibition
 
@@ -34,9 +35,11 @@ PEAK_RUNG_VTH = 511  # and at 4
 PROBES_PER_NOISY_PROBE = 32
 NOISE_SHARE = 1.5
 STRONG_NOISE_BITS = 1  # the strong cells hear half of that
+BRIGHT_GAIN = 2  # the bright cells hear both global inhibitors twice over
 
 STRAIGHT_STEPS, DIAGONAL_STEPS = 3, 4
-LEAST_DEPTH_PER_SIZE = 0.4
+LEAST_DEPTH_PER_SIZE = 14 / 30
+LEAST_BRIGHT_DEPTH_PER_SIZE = 9 / 30
 SMOOTHING_TAPS = np.array([1, 2, 2, 2, 1])  # down, and across
 SMOOTHING_SUM = int(SMOOTHING_TAPS.sum()) ** 2
 SMOOTHING_SPACING_PER_SIZE = 1 / 30
@@ -143,6 +146,11 @@ class Wiring:
     def least_depth(self) -> int:
         """Of a pixel that may lead."""
         return self._scaled(LEAST_DEPTH_PER_SIZE)
+
+    @property
+    def least_bright_depth(self) -> int:
+        """A bright pixel may lead from here on, since a small thing is less likely to be noise if it is bright."""
+        return max(self._scaled(LEAST_BRIGHT_DEPTH_PER_SIZE), self.least_depth - MAX_DELAY)  # one synapse spans both
 
     @property
     def most_depth(self) -> int:

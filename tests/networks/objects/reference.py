@@ -5,11 +5,11 @@ from scipy import ndimage
 
 from tests.chip.flood_reference import flooded
 
-# By size_px: pool taps, probe spacing, open square, least depth, smoothing spacing, levels, gate unit and lead unit.
+# By size_px: pool taps, probe spacing, open square, least depths, smoothing spacing, levels, gate unit and lead unit.
 SCALES = {
-    8: ([85, 86, 85], 4, 9, 3, 1, 16, 128, 144),
-    30: ([37, 36, 37, 36, 37, 36, 37], 4, 31, 12, 1, 64, 128, 144),
-    60: ([20, 19, 20, 20, 19, 20, 20, 20, 19, 20, 20, 19, 20], 8, 61, 24, 2, 64, 256, 288),
+    8: ([85, 86, 85], 4, 9, (4, 2), 1, 16, 128, 144),
+    30: ([28, 29, 28, 29, 28, 29, 28, 29, 28], 4, 31, (14, 9), 1, 64, 128, 144),
+    60: ([15] * 8 + [16] + [15] * 8, 8, 61, (28, 18), 2, 64, 256, 288),
 }
 
 
@@ -21,6 +21,7 @@ def inhibition(level, lowest_rung, share):
 
 
 def figure(contrast, size_px, threshold=2, peak_share=0.11, local_share=0.75):
+    """Also which pixels are bright."""
     taps, spacing, *_ = SCALES[size_px]
     pool = contrast
     for axis in (1, 0):
@@ -29,7 +30,8 @@ def figure(contrast, size_px, threshold=2, peak_share=0.11, local_share=0.75):
     noise = inhibition(-samples[(len(samples) - 1) // 32], 16, 1.5)
     peak = inhibition(pool[::spacing, ::spacing].max(), 64, peak_share)
     local = np.ceil(round(256 * local_share) * pool / 256)
-    return (contrast > 16 * threshold + noise) & (contrast > peak + noise / 2) & (contrast > local + peak / 4)
+    bars = np.maximum(max(16 * threshold + noise, peak + noise / 2), local + peak / 4)
+    return contrast > bars, contrast > 2 * (noise + peak)
 
 
 def filled(figure, size_px):
@@ -48,8 +50,8 @@ def depth(inside, most):
 
 
 def labels(contrast, size_px, fill_holes=True, split=True, **shares):
-    *_, least_depth, spacing, levels, gate_unit, lead_unit = SCALES[size_px]
-    inside = figure(contrast, size_px, **shares)
+    *_, (least_if_faint, least_if_bright), spacing, levels, gate_unit, lead_unit = SCALES[size_px]
+    inside, bright = figure(contrast, size_px, **shares)
     if fill_holes:
         inside = filled(inside, size_px)
     deep = depth(inside, levels * gate_unit // 64)
@@ -57,6 +59,7 @@ def labels(contrast, size_px, fill_holes=True, split=True, **shares):
     taps[::spacing] = 1, 2, 2, 2, 1
     smoothed = ndimage.correlate(deep, np.outer(taps, taps), mode="constant")
     gate, lead = (levels - np.ceil(smoothed / unit) if split else 0 for unit in (gate_unit, lead_unit))
-    found = flooded(np.where(inside, gate, levels), np.where(deep >= least_depth, lead, levels), levels)
+    may_lead = deep >= np.where(bright, least_if_bright, least_if_faint)
+    found = flooded(np.where(inside, gate, levels), np.where(may_lead, lead, levels), levels)
     in_raster_order = list(dict.fromkeys([0, *found.ravel()]))
     return np.argsort(in_raster_order)[found]

@@ -83,11 +83,18 @@ def test_a_line_of_pixels_has_its_bright_stretches(shape):
 def test_a_mask_keeps_its_outlines_and_is_filled_split_and_rid_of_specks():
     shape = 70, 150
     pair, ring, hole = discs(shape, (25, 25, 15), (25, 51, 15)), discs(shape, (40, 110, 22)), discs(shape, (40, 110, 9))
-    mask = pair | ring & ~hole | discs(shape, (60, 20, 3), (60, 50, 1))
+    mask = pair | ring & ~hole | discs(shape, (60, 20, 2.2), (60, 50, 1))
     result = find(mask)
     assert np.array_equal(result.labels > 0, pair | ring)
     assert np.allclose(result.centres, [[25, 25], [25, 51], [40, 110]], atol=0.6)
     assert np.array_equal(find(mask, size_px=4, fill_holes=False, split=False).labels, ndimage.label(mask)[0])
+
+
+def test_a_small_thing_counts_if_it_is_bright_and_a_speck_never_does():
+    image = 0.1 + 0.8 * discs((60, 120), (30, 25, 15))
+    image[10:15, 60:65] = image[10:13, 90:93] = 0.9
+    image[40:47, 60:67] = image[40:52, 90:102] = 0.24
+    assert np.allclose(find(image).centres, [[12, 62], [30, 25], [45.5, 95.5]], atol=0.1)
 
 
 def test_a_hole_wider_than_the_size_stays_open():

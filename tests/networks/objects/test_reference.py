@@ -47,8 +47,8 @@ def test_the_surround_is_the_ramp_under_the_objects():
     assert abs(surround((ramp + 0.4 * objects).astype(np.float32), 30) - ramp).max() < 0.02
 
 
-def test_the_centre_is_a_blur_of_a_thirtieth_of_the_size():
-    expected = 4080 * gaussian_filter(1 - blobs(0), 2, mode="nearest")
+def test_the_centre_is_a_blur_that_scales_with_the_size():
+    expected = 4080 * gaussian_filter(1 - blobs(0), 1.8, mode="nearest")
     assert abs(contrast_of(blobs(0), size_px=60, surround=False, objects="dark") - expected).max() < 0.51
 
 

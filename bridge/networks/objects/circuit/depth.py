@@ -1,8 +1,8 @@
 """A wave runs inwards from every outline. The later it reaches a pixel, the sooner the sheet opens there.
 
     inside -> core <-> front          core -> gates, candidates  (smoothed)
-               |
-               +-> specks -> candidates
+               v
+    bright -> specks -> candidates
 
 A `core` neuron excites itself, and so fires at every step until the front of the wave stops it. Its count of spikes is
 its pixel's depth.
@@ -56,16 +56,32 @@ def _timer(name: str, source: str, steps: int) -> Part:
     )
 
 
-def depth_wave(wiring: Wiring, outlines: Outlines) -> Part:
-    """`front` fires where `core` has just stopped, or never began. `deadline` stops whatever the wave has not reached.
+def _specks(wiring: Wiring) -> Part:
+    """Fires at `speck_time`, unless `core` still does, or did a little earlier and the pixel is bright.
 
-    `specks` fires for each pixel whose `core` is silent at `speck_time`.
+    Until then, `bright` keeps itself firing.
     """
+    pixels = wiring.pixels
+    return Part(
+        [Population("specks", wiring.plane, vth=0)],
+        [
+            one_to_all("speck_time", "specks", pixels, 3),
+            each_to_its_own("core", "specks", pixels, -2, delay=wiring.least_depth - wiring.least_bright_depth),
+            each_to_its_own("core", "specks", pixels, -1),
+            each_to_its_own("bright", "specks", pixels, -1),
+            each_to_its_own("bright", "bright", pixels, 1),
+            one_to_all("speck_time", "bright", pixels, -1),
+        ],
+    )
+
+
+def depth_wave(wiring: Wiring, outlines: Outlines) -> Part:
+    """`front` fires where `core` has just stopped, or never began. `deadline` stops what the wave has not reached."""
     pixels, cue_steps = wiring.pixels, outlines.steps_after_cue
     neighbours = (STEPS_TO_NEIGHBOURS > 0).astype(int)[None, None]
     delays = (STEPS_TO_NEIGHBOURS - STEPS_ROUND_THE_LOOP).clip(min=0)
     own = Part(
-        [Population(name, wiring.plane, vth=0) for name in ("core", "front", "specks")],
+        [Population(name, wiring.plane, vth=0) for name in ("core", "front")],
         [
             each_to_its_own(outlines.inside, "core", pixels, 1),
             each_to_its_own("core", "core", pixels, 1),
@@ -74,12 +90,11 @@ def depth_wave(wiring: Wiring, outlines: Outlines) -> Part:
             one_to_all(outlines.cue, "front", pixels, 1, delay=cue_steps + STEPS_FROM_DEPTH_TO_FRONT - 1),
             each_to_its_own("core", "front", pixels, 1, delay=1),
             each_to_its_own("core", "front", pixels, -1),
-            one_to_all("speck_time", "specks", pixels, 1),
-            each_to_its_own("core", "specks", pixels, -1),
         ],
     )
     return Part.joined(
         own,
+        _specks(wiring),
         _timer("speck_time", outlines.cue, cue_steps + wiring.least_depth),
         _timer("deadline", "speck_time", wiring.most_depth - wiring.least_depth),
     )

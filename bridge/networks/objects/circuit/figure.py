@@ -7,6 +7,7 @@ on      hears contrast, less noise_inhibitor
 strong  hears contrast, less peak_inhibitor and a share of noise_inhibitor
 crests  hears contrast, less shares of pool and peak_inhibitor
 figure  fires where all three do
+    bright  hears contrast, less more than `strong` does, and helps to tell small objects from specks
 """
 
 from dataclasses import replace
@@ -19,6 +20,7 @@ from bridge.chip.connections import Bundle, Convolution, Projection, one_to_one
 from bridge.chip.wave_sheet import Part
 from bridge.networks.objects.circuit.synapses import across, down, each_to_its_own, one_to_all
 from bridge.networks.objects.wiring import (
+    BRIGHT_GAIN,
     CREST_PEAK_BITS,
     ON_STEP,
     POOL_BITS,
@@ -79,6 +81,18 @@ def _global_inhibitors(wiring: Wiring) -> Part:
     )
 
 
+def _bright_cells(wiring: Wiring) -> Part:
+    pixels = wiring.pixels
+    return Part(
+        [Population("bright", wiring.plane, vth=0)],
+        [
+            each_to_its_own("contrast", "bright", pixels, 1, delay=ON_STEP - 1),
+            one_to_all("noise_inhibitor", "bright", pixels, -BRIGHT_GAIN),
+            one_to_all("peak_inhibitor", "bright", pixels, -BRIGHT_GAIN),
+        ],
+    )
+
+
 def figure_cells(wiring: Wiring) -> Part:
     pixels, thresholds = wiring.pixels, {"on": wiring.on_vth, "strong": 0, "crests": 0}
 
@@ -102,4 +116,4 @@ def figure_cells(wiring: Wiring) -> Part:
             *(each_to_its_own(cells, "figure", pixels, 1) for cells in thresholds),
         ],
     )
-    return Part.joined(_local_inhibitors(wiring), _global_inhibitors(wiring), own)
+    return Part.joined(_local_inhibitors(wiring), _global_inhibitors(wiring), own, _bright_cells(wiring))

@@ -11,7 +11,7 @@ from bridge.core.parameters import Parameters, Presets, Unused, parameter
 class ObjectParameters(Parameters):
     PRESETS: ClassVar[Presets] = {
         "things": {},
-        "text": {"objects": "dark", "size_px": 8, "peak_share": 0.15, "fill_holes": False, "split": False},
+        "text": {"objects": "dark", "size_px": 7, "peak_share": 0.18, "fill_holes": False, "split": False},
         "events": {"threshold": 64, "peak_share": 0, "local_share": 0, "surround": False, "split": False},
     }
 

@@ -9,8 +9,7 @@ from math import ceil, log2
 
 import numpy as np
 
-from bridge.chip.connections import mantissa_and_exponent
-from bridge.chip.levelled_sheet import LevelledSheet
+from bridge.chip.levelled_sheet import LevelledSheet, synaptic_weight
 from bridge.chip.limits import MAX_DELAY
 from bridge.core.activity import Array
 from bridge.networks.objects.parameters import ObjectParameters
@@ -60,12 +59,6 @@ GROUND_HOP_STEPS = 2
 STEPS_FROM_GROUND_TO_REPORT = 5
 STEPS_FROM_REPORT_TO_INSIDE = 2
 STEPS_FROM_DEPTH_TO_FRONT = 2  # the front passes a pixel its depth and this many steps after `inside`
-
-
-def storable(weight: float) -> int:
-    """The next weight that a synapse can hold."""
-    mantissa, exponent = mantissa_and_exponent(weight)
-    return mantissa << exponent
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,7 +162,7 @@ class Wiring:
         if not self.params.split:
             return 1
         reach = len(SMOOTHING_TAPS) // 2 * self.smoothing_spacing
-        return storable(SMOOTHING_SUM * (self.least_depth + DIAGONAL_STEPS * reach))
+        return synaptic_weight(SMOOTHING_SUM * (self.least_depth + DIAGONAL_STEPS * reach))
 
     @property
     def _levels(self) -> int:
@@ -179,11 +172,11 @@ class Wiring:
     @property
     def _gate_unit(self) -> int:
         depth_per_level = min(DEPTH_PER_LEVEL_PER_SIZE * self.params.size_px, MOST_DEPTH_PER_LEVEL)
-        return storable(round(SMOOTHING_SUM * max(depth_per_level, LEAST_DEPTH_PER_LEVEL)))
+        return synaptic_weight(round(SMOOTHING_SUM * max(depth_per_level, LEAST_DEPTH_PER_LEVEL)))
 
     @property
     def _lead_unit(self) -> int:
-        return storable(self._gate_unit * LEAD_LAG)
+        return synaptic_weight(self._gate_unit * LEAD_LAG)
 
     @property
     def gate_span(self) -> int:

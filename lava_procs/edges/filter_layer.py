@@ -13,6 +13,7 @@ from lava_procs.edges.separable import separable_bank
 from lava_procs.edges.train_tables import Ladder, TrainTable, stepped_trains, train_table
 
 BAND_PIXELS = 8192  # few enough for a band's arrays to stay in the second-level cache
+MOST_BAND_TRAINS = 2**17  # of one filter, which bounds the memory of a frame of many steps
 ROWS_PER_THREAD = 16
 
 
@@ -37,7 +38,7 @@ class FilterLayer:
 
     @property
     def band_rows(self) -> int:
-        return max(1, BAND_PIXELS // self.width)
+        return max(1, min(BAND_PIXELS, MOST_BAND_TRAINS // train_count(self.params.steps)) // self.width)
 
     def bands(self, start: int, stop: int) -> Iterator[tuple[slice, Array]]:
         """The rows of each band, and their spikes as trains × filters × pixels."""

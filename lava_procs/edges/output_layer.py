@@ -40,13 +40,8 @@ def _output_bands(filters: FilterLayer, start: int, stop: int) -> Iterator[tuple
 
     They run a radius behind the filters, so that their whole surround has been simulated.
     """
-    params, width = filters.params, filters.width
-    radius, words, bits, model = (
-        _radius_px(params),
-        word_count(params.steps),
-        step_bits(params.steps),
-        neuron.neuron_of(params),
-    )
+    params, width, model = filters.params, filters.width, neuron.neuron_of(filters.params)
+    radius, words, bits = _radius_px(params), word_count(params.steps), step_bits(params.steps)
     recent = np.zeros((words, 2 * radius + 1, width), np.int64)
     column_sums = np.zeros((words, 2, width + 2 * radius), np.int64)
     for first, pooled in _pooled_bands(filters, max(start - radius, 0), stop + radius):

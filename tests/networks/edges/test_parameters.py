@@ -127,6 +127,11 @@ def test_the_least_gain_that_fires_the_filters_is_the_one_named(neuron, timing):
     assert neuron == "hodgkin_huxley" or fires("filters", above)  # whose bound is not tight
 
 
+@pytest.mark.parametrize("neuron", NEURONS)
+def test_a_gain_of_0_fires_nothing(neuron):
+    assert not strength(COLOUR, EdgeParameters(neuron=neuron, gain_mv=0, duration_ms=4)).any()
+
+
 def test_the_hodgkin_huxley_bound_is_near_the_least_sudden_current_that_fires():
     params = EdgeParameters(neuron="hodgkin_huxley", tau_synapse_ms=0.5, directions=2, colour_gain=0, duration_ms=100)
     fired = [fires("filters", replace(params, gain_mv=silent_drive_mv(params) * factor)) for factor in (1, 1.25)]

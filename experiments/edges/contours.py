@@ -64,7 +64,10 @@ def _scored(images: dict[str, Array], truth: Path, detect: Callable[[Array], Arr
 
 
 def _bsds(findings: Findings, folder: Path) -> None:
-    """`contours` was tuned on the 1st, 3rd, ... images of `val`, sorted as text. Baselines are tuned on them too."""
+    """`contours` was tuned on the 1st, 3rd, ... images of `val`, sorted as text. Baselines are tuned on them too.
+
+    `tuned` was tuned on `val` as well, so the held-out images may not be new to it.
+    """
     paths, truth = images_of_a_split(folder, ("val", "test", "train"))
     tuning, held_out = (colour_photos(paths[first::2][: findings.size(1000, 1)]) for first in (0, 1))
     contours = _strengths(held_out, preset="contours")

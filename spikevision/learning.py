@@ -1,6 +1,7 @@
 """`learn`: a spiking memory from labelled images."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
+from itertools import chain, islice
 from os import PathLike
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -19,6 +20,8 @@ from bridge.networks.shape.parameters import ShapeParameters
 from bridge.networks.shape.result import ShapeResult
 from spikevision.batch.inputs import images_in
 from spikevision.network import Network
+from spikevision.reading.events import Recording, holds_events
+from spikevision.settings import EVENT_PRESET
 from spikevision.storage import atomically, prepare_file
 
 # A folder, or for each label an image, a folder, or several images.
@@ -42,6 +45,8 @@ def lessons_in_folder(folder: Path) -> list[Lesson]:
 def _images_given(given: Any) -> Iterable[Any]:
     if isinstance(given, str | PathLike):
         return images_in(Path(given)) if Path(given).is_dir() else [given]
+    if isinstance(given, Recording):  # whose items are chunks
+        return [given]
     is_several = holds_frames(np.shape(given)) if hasattr(given, "shape") else isinstance(given, Iterable)
     return given if is_several else [given]
 
@@ -92,6 +97,12 @@ def learn_lessons(
         changes = {name: value for name, value in options.items() if name in ShapeParameters.specs()}
         ShapeParameters.from_preset(options.get("preset"), memory=known, **changes)
         options = {**known.parameters, **options, "preset": known.preset}
+    elif options.get("preset") is None:
+        rest = iter(lessons)
+        first = list(islice(rest, 1))
+        if any(isinstance(lesson.image, Recording) or holds_events(lesson.image) for lesson in first):
+            options = {**options, "preset": EVENT_PRESET}
+        lessons = chain(first, rest)
     shown: list[tuple[str, Array, Array] | None] = []
     with Network[ShapeResult]("shape", **options) as network:
         for lesson in lessons:
@@ -161,7 +172,7 @@ def learn(gallery: Labelled, **options: Any) -> Memory:
 
     Arguments:
         gallery: a folder, whose images are labelled by subfolder or else by stem; or {label: [arrays or paths]}.
-            Labels are kept as text.
+            Labels are kept as text. An event recording is one example. If the first is one, the preset is "events".
 
     Other keywords are `Network`'s, and the parameters that `help(match_shape)` lists. The memory keeps the parameters,
     so that `mirror=False` here holds for its queries too.

@@ -118,8 +118,10 @@ class Network(Generic[R]):
 
     def close(self) -> None:
         self.backend.close()
-        for helper in filter(None, (self._feeder, self._for_recordings)):
-            helper.close()
+        if self._feeder:
+            self._feeder.close()
+        if self._for_recordings:
+            self._for_recordings.close()
 
     def __enter__(self: AnyNetwork) -> AnyNetwork:
         return self

@@ -3,6 +3,7 @@
 import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import cache
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -17,18 +18,17 @@ from bridge.core.parameters import check_name
 from bridge.networks.shape.result import ShapeResult
 from bridge.networks.signature.blueprint import SignatureResult
 from bridge.networks.signature.matching import SIMILARITIES, comparable
-from spikevision.learning import Memory, lessons_in_folder
+from spikevision.learning import Lesson, Memory, lessons_in_folder
 from spikevision.network import Network
 
 
 class Gallery:
     """A folder's signatures. An image's label is its subfolder, or at the top level its stem."""
 
-    def __init__(self, folder: Path, network: Network[SignatureResult], similarity: str) -> None:
-        check_name("similarity", similarity, SIMILARITIES)
+    def __init__(self, folder: Path, lessons: list[Lesson], network: Network[SignatureResult], similarity: str) -> None:
         self._network, self._similarity = network, similarity
         labels, rows = [], []
-        for label, path, name in lessons_in_folder(folder):
+        for label, path, name in lessons:
             with collecting() as notes:
                 row = self._row(path)
             for note in notes if row is not None else ["it is blank, so it is left out of the gallery"]:
@@ -51,7 +51,10 @@ class Gallery:
         if row is None:
             return Match(None, 0.0, None, 0.0)
         if len(row) != self._rows.shape[1]:
-            raise InputError("boolean or event data skip the filters, so they cannot be matched with pictures")
+            raise InputError(
+                "boolean or event data skip the filters, so they cannot be matched with pictures; "
+                "the preset events makes a picture of events"
+            )
         scores = (self._rows @ row).clip(-1, 1)
         order = np.argsort(-scores, kind="stable")
         best, others = order[0], order[self._labels[order] != self._labels[order[0]]]
@@ -83,8 +86,16 @@ def matching(
         with Network[ShapeResult]("shape", memory=memory, **options) as shapes:
             yield lambda image: shapes(image).match
     else:
+        check_name("similarity", similarity, SIMILARITIES)
+        lessons = lessons_in_folder(Path(gallery))
         with Network[SignatureResult]("signature", **options) as network:
-            yield Gallery(Path(gallery), network, similarity).match
+            # A query and its gallery must share a preset, so a recording on either side gives both that for events.
+            gallery_for = cache(lambda chosen: Gallery(Path(gallery), lessons, chosen, similarity))
+            is_recording = network.takes_as_one_picture
+            usual = gallery_for(
+                network.for_recordings() if any(is_recording(each.image) for each in lessons) else network
+            )
+            yield lambda image: (gallery_for(network.for_recordings()) if is_recording(image) else usual).match(image)
 
 
 @naming_shortages()
@@ -95,7 +106,7 @@ def recognize(
 
     The gallery is a memory from `learn` or its file, which the network "shape" reads; or a folder of images, whose
     signatures are compared. A memory's match also has `angle_deg`, `mirrored` and `nearest`, and its `label` is None
-    where the score is below `min_score=`.
+    where the score is below `min_score=`. An event recording, as a path or a structured array, is one query.
     """
     with matching(gallery, similarity, options) as match:
         return [match(image) for image in images] if isinstance(images, list | tuple) else match(images)

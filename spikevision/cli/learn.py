@@ -12,7 +12,7 @@ from spikevision.text import printable
 
 
 def learn(
-    gallery: Annotated[Path, Argument(metavar="GALLERY", help="Known images, labelled by stem or by subfolder.")],
+    gallery: Annotated[Path, Argument(metavar="GALLERY", help="Images or recordings, labelled by stem or subfolder.")],
     output: Annotated[Path, Option("--output", "-o", metavar="FILE.npz", help="The memory to write.")],
     add: Annotated[bool, Option("--add", help="Keep the examples that the file already holds.")] = False,
     backend: options.Backend = "lava",

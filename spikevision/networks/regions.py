@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
 from bridge.networks.regions.parameters import RegionParameters
-from spikevision.declaration import Declaration, Drawing, Equations, Overlaying
+from spikevision.declaration import Declaration, Drawing, Equations, EventView, Overlaying
 
 if TYPE_CHECKING:
     from bridge.networks.regions.blueprint import RegionResult, Regions
@@ -48,3 +48,8 @@ class RegionNetwork(Declaration[RegionParameters, "RegionResult"]):
         from spikevision.figures.overlays import labels
 
         return labels
+
+    def event_view(self) -> EventView:
+        from bridge.events.views import Silhouettes
+
+        return Silhouettes()

@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
 from bridge.networks.shape.parameters import ShapeParameters
-from spikevision.declaration import Declaration, Drawing
+from spikevision.declaration import Declaration, Drawing, EventView
 
 if TYPE_CHECKING:
     from bridge.core.activity import ImageLike
@@ -19,6 +19,7 @@ class ShapeNetwork(Declaration[ShapeParameters, "ShapeResult"]):
     function_name = "match_shape"
     result_name = "ShapeResult"
     sample_name = "flag"
+    takes_whole_recordings = True
     parameters = ShapeParameters
 
     def blueprint(self) -> "ShapeRecognition":
@@ -40,6 +41,11 @@ class ShapeNetwork(Declaration[ShapeParameters, "ShapeResult"]):
         from spikevision.figures.shape import draw
 
         return draw
+
+    def event_view(self) -> EventView:
+        from bridge.events.views import Silhouettes
+
+        return Silhouettes()
 
     def sample(self) -> "ImageLike":
         """One of the built-in shapes, but dark, mirrored, turned, and among dots."""

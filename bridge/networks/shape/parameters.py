@@ -57,7 +57,7 @@ _MEMORY = _MemorySpec(object, "What `learn` made; the built-in memory has eight 
 
 @dataclass(frozen=True)
 class ShapeParameters(Parameters):
-    PRESETS: ClassVar[Presets] = {"objects": {}, "events": {}}
+    PRESETS: ClassVar[Presets] = {"objects": {}, "events": {"mirror": False}}
 
     memory: str = field(default=BUILT_IN, metadata={"spec": _MEMORY})
     min_score: float = parameter(0.55, "A best match that scores less is reported as unknown", within=(0, 1))

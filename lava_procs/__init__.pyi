@@ -826,7 +826,7 @@ class ShapeMemory(NetworkProcess):
             What `learn` made; the built-in memory has eight plain shapes.
         min_score=0.55  [0 to 1]
             A best match that scores less is reported as unknown.
-        mirror=true  [true or false]
+        mirror=true (events: false)  [true or false]
             Whether mirror images match; switch it off for letters.
         max_turn_deg=180 degrees  [0 to 180 degrees]
             How far a shape may be turned, either way.

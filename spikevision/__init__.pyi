@@ -960,7 +960,7 @@ def match_shape(
             What `learn` made; the built-in memory has eight plain shapes.
         min_score=0.55  [0 to 1]
             A best match that scores less is reported as unknown.
-        mirror=true  [true or false]
+        mirror=true (events: false)  [true or false]
             Whether mirror images match; switch it off for letters.
         max_turn_deg=180 degrees  [0 to 180 degrees]
             How far a shape may be turned, either way.
@@ -1688,7 +1688,7 @@ def recognize(
 
     The gallery is a memory from `learn` or its file, which the network "shape" reads; or a folder of images, whose
     signatures are compared. A memory's match also has `angle_deg`, `mirrored` and `nearest`, and its `label` is None
-    where the score is below `min_score=`.
+    where the score is below `min_score=`. An event recording, as a path or a structured array, is one query.
     """
 
 @overload
@@ -1706,7 +1706,7 @@ def recognize(
 
     The gallery is a memory from `learn` or its file, which the network "shape" reads; or a folder of images, whose
     signatures are compared. A memory's match also has `angle_deg`, `mirrored` and `nearest`, and its `label` is None
-    where the score is below `min_score=`.
+    where the score is below `min_score=`. An event recording, as a path or a structured array, is one query.
     """
 
 @overload
@@ -1724,7 +1724,7 @@ def recognize(
 
     The gallery is a memory from `learn` or its file, which the network "shape" reads; or a folder of images, whose
     signatures are compared. A memory's match also has `angle_deg`, `mirrored` and `nearest`, and its `label` is None
-    where the score is below `min_score=`.
+    where the score is below `min_score=`. An event recording, as a path or a structured array, is one query.
     """
 
 @overload
@@ -1742,5 +1742,5 @@ def recognize(
 
     The gallery is a memory from `learn` or its file, which the network "shape" reads; or a folder of images, whose
     signatures are compared. A memory's match also has `angle_deg`, `mirrored` and `nearest`, and its `label` is None
-    where the score is below `min_score=`.
+    where the score is below `min_score=`. An event recording, as a path or a structured array, is one query.
     """

@@ -13,6 +13,7 @@ from experiments.findings import Findings
 from experiments.objects import speed
 from experiments.objects.baselines import BASELINES, Recipe, tuned
 from experiments.objects.nuclei import Picture, pooled, tally, tuning_and_held_out
+from spikevision.network import Network
 
 Labeller = Callable[[Array, str], Array]  # from an image, and whether its objects are light or dark
 COINS = 24
@@ -37,7 +38,7 @@ def _row(label: Labeller, tuning: Sequence[Picture], held_out: Sequence[Picture]
 
 def _by_network(name: str) -> Labeller:
     def label(image: Array, objects: str) -> Array:
-        with collecting(), sv.Network[sv.ObjectResult | sv.SegmentResult](name, objects=objects) as network:
+        with collecting(), Network[sv.ObjectResult | sv.SegmentResult](name, objects=objects) as network:
             return network(image).labels
 
     return label

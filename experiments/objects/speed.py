@@ -8,7 +8,7 @@ from skimage import data, filters
 from bridge.core.activity import Array, Probe
 from bridge.core.jit import limit_threads
 from bridge.imaging.images import as_image
-from bridge.networks.objects.blueprint import Objects
+from bridge.networks.objects.blueprint import ObjectResult, Objects
 from bridge.networks.objects.parameters import ObjectParameters
 from experiments.benchmark.measure import isolated, seconds
 from experiments.findings import Findings
@@ -39,7 +39,7 @@ def _peak_bytes(image: Array) -> int:
 def _measure(height: int, width: int, budget_s: float) -> tuple[float, float, int]:
     limit_threads(1)
     image = _coins(height, width)
-    with Network("objects") as network:
+    with Network[ObjectResult]("objects") as network:
         ours_s = seconds(lambda: network(image), budget_s)
     theirs_s = seconds(lambda: watershed(image > filters.threshold_otsu(image), MARKER_DISTANCE_PX), budget_s)
     return ours_s, theirs_s, _peak_bytes(image)

@@ -110,7 +110,7 @@ class Wiring:
     @property
     def pool_weight(self) -> int:
         """In 2^-POOL_BITS."""
-        return -round(self.params.local_share * 2**POOL_BITS)
+        return -round(self.params.local_share * (1 << POOL_BITS))
 
     @property
     def probe_spacing(self) -> int:
@@ -176,7 +176,7 @@ class Wiring:
 
     @property
     def _lead_unit(self) -> int:
-        return synaptic_weight(self._gate_unit * LEAD_LAG)
+        return synaptic_weight(ceil(self._gate_unit * LEAD_LAG))
 
     @property
     def gate_span(self) -> int:

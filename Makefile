@@ -3,14 +3,14 @@ PYTHON ?=
 VENV := .venv$(PYTHON)
 BIN := $(VENV)/bin
 UV := $(or $(shell command -v uv),.tools/bin/uv)
-# A folder that holds BSDS500, YorkUrbanDB and SpaceNet. Without it, their experiments are left out.
+# A folder that holds the public data sets, each under its name. Without it, their experiments are left out.
 DATA ?=
 # Arguments for pytest. Without them, the whole suite runs.
 TESTS ?=
 # snnTorch and Norse need PyTorch, so they get an environment of their own.
 NIR_VENV := .venv-nir
 
-.PHONY: demo test lint wheel-check reproduce constraints stubs mutants nir-check
+.PHONY: demo test lint wheel-check reproduce constraints stubs pictures mutants nir-check
 
 demo: $(VENV)/.product
 	$(BIN)/spikevision demo -o out/demo
@@ -32,6 +32,9 @@ nir-check: $(VENV)/.everything $(NIR_VENV)/.simulators
 
 stubs: $(VENV)/.everything
 	$(BIN)/python -m spikevision.stubs
+
+pictures: $(VENV)/.everything
+	$(BIN)/python -m experiments.readme_pictures
 
 wheel-check: | $(UV)
 	.ci/wheel-check "$(abspath $(UV))"

@@ -1,3 +1,4 @@
+import json
 import re
 import shlex
 import shutil
@@ -30,6 +31,20 @@ def test_examples_run(capfd, page, photo_file, monkeypatch):
         exec(block, {})
     for command in commands(page):
         assert cli(capfd, *command).status == 0, command
+
+
+def test_the_tutorial_runs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("MPLBACKEND", "agg")
+    notebook, names = ROOT / "docs/tutorial.ipynb", {}
+    for cell in json.loads(notebook.read_text())["cells"]:
+        source = "".join(cell["source"])
+        if cell["cell_type"] == "code":
+            exec(source, names)
+        else:
+            assert all(leads_somewhere(notebook.parent, None, link) for link in re.findall(r"\]\(([^)]+)", source))
+    names["plt"].close("all")
+    assert (tmp_path / "edges.nir").exists()
 
 
 def leads_somewhere(folder, page, link):

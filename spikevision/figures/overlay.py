@@ -47,7 +47,7 @@ class Overlay:
         """Each from one (row, column) to another, in a colour of its own."""
         for index, pair in enumerate(ends):
             places = [self._place(*end) for end in np.reshape(pair, (2, 2))]
-            self._pen.line(places, tuple(COLOURS[index % len(COLOURS)].tolist()), width=2)
+            self._pen.line(places, tuple(COLOURS[index % len(COLOURS)].tolist()), width=3)
 
     def glow(self, strength: Array, colour: Colour) -> None:
         """Opaque where the H×W strength is greatest."""

@@ -7,7 +7,7 @@ from contextlib import closing
 from functools import partial
 from html import escape
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -66,7 +66,7 @@ def _events_exhibit(folder: Path) -> Exhibit:
     recording, film = folder / "polygons.npy", folder / "polygons.corners.gif"
     with atomically(recording) as file:
         np.save(file, sample_recording())
-    sensor = {"sensor_width": SAMPLE_SENSOR.width, "sensor_height": SAMPLE_SENSOR.height}
+    sensor: dict[str, Any] = {"sensor_width": SAMPLE_SENSOR.width, "sensor_height": SAMPLE_SENSOR.height}
     job = Job("corners", folder, preset="events", parameters=sensor, figure=False, film=film)
     with closing(Worker(job)) as worker:
         (outcome,) = worker.process([(recording, recording.stem)])

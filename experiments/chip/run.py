@@ -13,6 +13,7 @@ from skimage import data
 import spikevision as sv
 from bridge.core.activity import Array
 from bridge.core.notes import collecting
+from experiments.benchmark.workloads import PAPERS_NETWORKS
 from experiments.chip.nir_simulator import simulate
 from experiments.findings import Findings
 from spikevision.catalogue import NETWORKS
@@ -92,14 +93,13 @@ def _size(network: str, preset: str) -> list[str]:
 
 def run(findings: Findings) -> None:
     agreement, sizes = [], []
-    for name, declaration in NETWORKS.items():
-        if declaration.circuit():
-            findings.progress(name)
-            with collecting():
-                agreement.append(_agreement(findings, name))
-            for preset in declaration.parameters.PRESETS:
-                with suppress(sv.BackendError):  # stock LIF cannot express this preset
-                    sizes.append(_size(name, preset))
+    for name in PAPERS_NETWORKS:
+        findings.progress(name)
+        with collecting():
+            agreement.append(_agreement(findings, name))
+        for preset in ("tuned", "paper"):
+            with suppress(sv.BackendError):  # stock LIF cannot express this preset
+                sizes.append(_size(name, preset))
     header = ["network", "equal on stock Lava, the engine and Brian2", "against the lava backend", "through NIR"]
     findings.table("The default presets as circuits", header, agreement)
     header = ["network", "preset", "neurons", "cores", "input spikes, at most", "largest on a chip", "on eight"]

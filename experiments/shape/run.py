@@ -11,6 +11,7 @@ import spikevision as sv
 from bridge.core.activity import Array
 from bridge.networks.shape.built_in import OUTLINES, drawn
 from bridge.networks.shape.parameters import ShapeParameters
+from bridge.networks.signature.matching import comparable
 from experiments.findings import Findings
 from experiments.shape import data_sets, scoring, speed, zernike
 from experiments.shape.data_sets import DataSet
@@ -108,6 +109,13 @@ def _thresholds(findings: Findings, tasks: dict[str, tuple[Compared, list[Array]
     findings.table("Held-out top-1, and the shares rejected, by min_score", ["min_score", *tasks, *rejected], rows)
 
 
+def _by_signatures(pictures: Sequence[Array]) -> Array:
+    """Pictures × pictures, as `recognize` compares them when its gallery is a folder."""
+    with sv.Network("signature") as network:
+        rows = np.array([comparable(result.signatures[:1], "cosine")[0] for result in network.stream(pictures)])
+    return np.asarray(rows @ rows.T)
+
+
 def _on_data_sets(findings: Findings, mpeg7: DataSet, coil: DataSet | None) -> None:
     memory, odd_and_even = _learnt(mpeg7.pictures), _halves(mpeg7.numbers % 2 == 1)
     compared = _compare(findings, mpeg7, memory, list(data_sets.SPOILERS))
@@ -137,6 +145,8 @@ def _on_data_sets(findings: Findings, mpeg7: DataSet, coil: DataSet | None) -> N
         tasks["COIL-20"] = views, fours[:1]
     header = ["task", "network", "Zernike", "its order and power", "network, on the tuning classes"]
     findings.table("Queries of the held-out classes, against examples of all classes", header, rows)
+    plain = _top1(mpeg7, odd_and_even, _by_signatures(mpeg7.pictures), -np.inf, mpeg7.is_held_out)
+    findings.note(f"`signature`, which a folder as the gallery uses, names {plain:.3f} of the clean MPEG-7 queries.")
     findings.note(f"min_score={rejection(clean.network, mpeg7.is_held_out)[0]:.2f} accepts 95% of the clean queries.")
     _thresholds(findings, tasks, _scores(memory, _foreign_pictures())[:, odd_and_even[0]].max(axis=1))
 

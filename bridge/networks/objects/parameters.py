@@ -12,7 +12,14 @@ class ObjectParameters(Parameters):
     PRESETS: ClassVar[Presets] = {
         "things": {},
         "text": {"objects": "dark", "size_px": 7, "peak_share": 0.18, "fill_holes": False, "split": False},
-        "events": {"threshold": 64, "peak_share": 0, "local_share": 0, "surround": False, "split": False},
+        "events": {
+            "size_px": 16,
+            "threshold": 64,
+            "peak_share": 0,
+            "local_share": 0,
+            "surround": False,
+            "split": False,
+        },
     }
 
     objects: str = parameter(

@@ -751,7 +751,7 @@ def find_objects(
             Seed of whatever is random in the network.
         objects=light (text: dark)  [light, dark]
             Whether objects are lighter or darker than their background.
-        size_px=30 px (text: 7)  [4 to 500 px]
+        size_px=30 px (text: 7) (events: 16)  [4 to 500 px]
             Width of a typical object; those under a sixth of it are specks.
         threshold=2 grey levels (events: 64)  [0 to 255 grey levels]
             Contrast that an object needs beyond the noise.

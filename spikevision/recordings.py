@@ -46,5 +46,5 @@ def open_recording(source: Any, params: EventParameters) -> Recording:
         sensor_width=params.sensor_width,
         sensor_height=params.sensor_height,
         time_unit=params.time_unit,
-        columns=getattr(params, "columns", None),
+        columns=params.columns,
     )

@@ -15,6 +15,7 @@ class EventParameters(Parameters):
     sensor_width: int = parameter(0, "The camera's width; 0 takes it from the file or the events", "px", (0, 20_000))
     sensor_height: int = parameter(0, "The camera's height; 0 takes it from the file or the events", "px", (0, 20_000))
     time_unit: str = parameter("auto", "The unit of the events' times", choices=("auto", "s", "ms", "us", "ns"))
+    columns: str = parameter("auto", "The order of a table's columns, as in t,x,y,p")
     filter_threshold: float = parameter(
         1.6, "What an event's neuron must hold for it to pass; 0 passes all", "events", (0, 15)
     )

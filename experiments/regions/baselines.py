@@ -25,9 +25,9 @@ class Felzenszwalb:
 class GradientWatershed:
     """Of the gradient in Lab, from the minima that are at least `depth` deep."""
 
-    depth: float = 1.6
+    depth: float = 2.2
     sigma_px: float = 3.5
-    colour_gain: float = 1
+    colour_gain: float = 2
 
     def __call__(self, image: Array) -> Array:
         lab = (
@@ -39,18 +39,16 @@ class GradientWatershed:
 
 
 Baseline = Felzenszwalb | GradientWatershed
+FELZENSZWALB_CHOICES: dict[str, list[float]] = {
+    "scale": [130, 200, 300, 450, 700],
+    "sigma_px": [0.6, 1, 1.5, 2.2, 3],
+    "min_size_px": [400, 800, 1500, 3000, 6000],
+}
 BASELINES: dict[str, tuple[Baseline, dict[str, list[float]]]] = {
-    "Felzenszwalb": (
-        Felzenszwalb(),
-        {
-            "in_lab": [False, True],
-            "scale": [130, 200, 300, 450, 700],
-            "sigma_px": [0.6, 1, 1.5, 2.2, 3],
-            "min_size_px": [400, 800, 1500, 3000, 6000],
-        },
-    ),
+    "Felzenszwalb": (Felzenszwalb(), FELZENSZWALB_CHOICES),
+    "Felzenszwalb in Lab": (Felzenszwalb(in_lab=True), FELZENSZWALB_CHOICES),
     "gradient watershed": (
         GradientWatershed(),
-        {"colour_gain": [1, 2, 3], "depth": [0.8, 1.1, 1.6, 2.2, 3], "sigma_px": [1.8, 2.5, 3.5, 5]},
+        {"colour_gain": [1, 2, 3], "depth": [1.1, 1.6, 2.2, 3, 4], "sigma_px": [1.8, 2.5, 3.5, 5]},
     ),
 }

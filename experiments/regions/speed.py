@@ -9,7 +9,7 @@ from skimage import data
 from bridge.core.activity import Array, Probe
 from bridge.core.jit import limit_threads
 from bridge.imaging.images import as_image
-from bridge.networks.regions.blueprint import Regions
+from bridge.networks.regions.blueprint import RegionResult, Regions
 from bridge.networks.regions.parameters import RegionParameters
 from experiments.benchmark.measure import isolated, seconds
 from experiments.findings import Findings
@@ -29,7 +29,7 @@ def _measure(height: int, width: int, budget_s: float) -> tuple[float, int]:
     """The seconds of a whole call, and the peak bytes of its arrays when its stages run in this process."""
     limit_threads(1)
     image, params = _coffee(height, width), RegionParameters()
-    with Network("regions") as network:
+    with Network[RegionResult]("regions") as network:
         call_s = seconds(lambda: network(image), budget_s)
     tracemalloc.start()
     stimulus = Regions().encode(as_image(image), params)

@@ -27,4 +27,4 @@ def draw(figure: Figure, image: Array | None, result: RegionResult) -> None:
     title = f"{result.count} region" + "s" * (result.count != 1)
     style = {"cmap": ListedColormap(PALETTE), "vmin": 0, "vmax": len(PALETTE) - 1, "interpolation": "nearest"}
     extent = show(right, shades(result.labels), title, **style).get_extent()
-    right.imshow(_outlines(result.labels), cmap=OUTLINE, vmin=0, vmax=1, extent=extent, interpolation="nearest")
+    right.imshow(_outlines(result.labels), cmap=OUTLINE, vmin=0, vmax=1, extent=extent, interpolation_stage="rgba")

@@ -82,7 +82,7 @@ class Pooling:
     def block_bounds(self, length: int) -> Array:
         """Along a side, where each leader's block starts, and where the last one stops."""
         spacing = self.params.leader_spacing_px
-        return (spacing * np.arange(-(-length // spacing) + 1) - spacing // 2).clip(0, length)
+        return np.asarray((spacing * np.arange(-(-length // spacing) + 1) - spacing // 2).clip(0, length))
 
     def _pixels_within(self, reach_blocks: int) -> Array:
         """For each leader, how many pixels lie in the blocks up to that far from its own."""
@@ -121,6 +121,15 @@ class Pooling:
         return _halvings(self._pixels_pooled / 2**self.group_halvings)
 
     @property
+    def _everywhere_per_spike(self) -> float:
+        """The payload of `everywhere` if each edge neuron fired once."""
+        return self._pixels_pooled / 2.0 ** (self.group_halvings + self.everywhere_halvings)
+
+    @property
+    def _nearby_per_spike(self) -> Array:
+        return self._pixels_nearby / 2.0**self.nearby_halvings
+
+    @property
     def _centre(self) -> Array:
         """1 on average."""
         spacing = self.params.leader_spacing_px
@@ -135,11 +144,10 @@ class Pooling:
         turn comes is still one region.
         """
         params, centre = self.params, self._centre
-        halvings = self.group_halvings + self.everywhere_halvings
         spikes_per_payload = {
             "start": np.full(centre.shape, params.threshold),
-            "nearby": centre * params.local_inhibition * 2**self.nearby_halvings / self._pixels_nearby,
-            "everywhere": centre * params.global_inhibition * 2**halvings / self._pixels_pooled,
+            "nearby": centre * params.local_inhibition / self._nearby_per_spike,
+            "everywhere": centre * params.global_inhibition / self._everywhere_per_spike,
         }
         for weights in spikes_per_payload.values():
             weights[0, 0] = 0
@@ -153,8 +161,5 @@ class Pooling:
 
     def _most_inhibition(self) -> int:
         """If every edge neuron fired at every step."""
-        nearby = self.params.duration_ms * self._pixels_nearby / 2**self.nearby_halvings
-        everywhere = (
-            self.params.duration_ms * self._pixels_pooled / 2 ** (self.group_halvings + self.everywhere_halvings)
-        )
-        return int(self.lead_inhibition(nearby, everywhere).max())
+        spikes = self.params.duration_ms
+        return int(self.lead_inhibition(spikes * self._nearby_per_spike, spikes * self._everywhere_per_spike).max())

@@ -30,7 +30,7 @@ DATA_SETS = {
     ),
     "YorkUrbanDB": ("*/*LinesAndVP.mat", "download the York Urban Line Segment Database from the Elder Lab's site"),
     "SpaceNet": ("3band", "download SpaceNet 1 (Rio de Janeiro) building detection from the SpaceNet site"),
-    "DSB2018": ("*_labels.png", "download the 2018 Data Science Bowl's stage 1 training set, BBBC038"),
+    "DSB2018": ("*_labels.png", "get the 2018 Data Science Bowl (BBBC038), and lay it out as docs/objects.md says"),
     "PIX2PER": ("images/images_art", "clone GMuradas99/PIX2PER-Official-Implementation from GitHub"),
     "MPEG7": ("*-1.gif", "download MPEG-7 CE-Shape-1 part B"),
     "COIL20": ("obj*__0.png", "download the processed COIL-20 from Columbia University's CAVE lab"),

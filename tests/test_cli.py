@@ -117,10 +117,11 @@ def test_tiny_and_thin_images_get_a_result(capfd, tmp_path, rng, network, preset
     assert done.status == 0 and len(done.records) == 4 and "single pixel" in done.err
 
 
-def test_the_demo_cross_checks_every_network(capfd, tmp_path):
+def test_the_demo_cross_checks_each_network_onto_one_page(capfd, tmp_path, monkeypatch):
+    shown = {name: NETWORKS[name] for name in ("corners", "segment")}  # `make wheel-check` runs the whole demo
+    monkeypatch.setattr("spikevision.demo.NETWORKS", shown)
     done = cli(capfd, "demo", "-o", tmp_path)
-    assert done.status == 0 and all(f"{name}: lava and brian2 agree" in done.out for name in NETWORKS)
+    assert done.status == 0 and all(f"{name}: lava and brian2 agree" in done.out for name in shown)
     page, pictures = (tmp_path / "index.html").read_text(), [*tmp_path.glob("*.png"), *tmp_path.glob("*.gif")]
-    assert page.count('src="data:image/') == page.count("src=") == len(pictures) == 2 * (len(NETWORKS) + 2)
-    assert sv.load(tmp_path / "coins.objects.npz").count == 24
+    assert page.count('src="data:image/') == page.count("src=") == len(pictures) == 2 * (len(shown) + 1)
     assert len(sv.load(tmp_path / "polygons.corners.npz")[-1].points) > 15

@@ -4,6 +4,7 @@ from importlib import import_module
 from importlib.util import find_spec
 
 import numpy as np
+import pytest
 from scipy import sparse
 
 import spikevision as sv
@@ -20,6 +21,12 @@ def small_settings(network):
 
 
 SMALL = {network: small_settings(network) for network in NETWORKS}
+
+
+def stock_lava_cases(*quick):
+    """Stock Lava pays for each process at every step, so only these networks' circuits run in the default suite."""
+    with_circuits = (name for name in NETWORKS if NETWORKS[name].circuit())
+    return [name if name in quick else pytest.param(name, marks=pytest.mark.exhaustive) for name in with_circuits]
 
 
 def random_circuit(seed):

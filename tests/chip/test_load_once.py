@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import spikevision as sv
 from lava_procs.runtime import LiveGraph
 from spikevision.catalogue import NETWORKS
-from tests.chip.examples import SMALL
+from tests.chip.examples import SMALL, stock_lava_cases
 from tests.helpers import raster, seeds
 
 # isort: split
@@ -58,7 +58,7 @@ def test_two_pictures_of_one_size_give_one_circuit(network, shape, kind, other_k
             assert abs(circuit.input_raster(given_spikes)).max() <= given_spikes.largest
 
 
-@each_network
+@pytest.mark.parametrize("network", stock_lava_cases("edges", "symmetry", "signature"))
 def test_three_frames_take_one_compile_and_give_what_they_give_alone(network, crop, monkeypatch):
     frames, options = [crop, crop[::-1, ::-1] // 2, 255 - crop[..., 0].T], SMALL.get(network, {}) | {"record": True}
     compiles, compile_graph = [], LiveGraph.__init__
@@ -80,7 +80,7 @@ def test_frame_50_gives_what_it_gives_alone(network, crop):
     assert first.spikes == fiftieth.spikes and len(first.spikes[NETWORKS[network].circuit().output])
 
 
-@pytest.mark.parametrize("network", [name for name in NETWORKS if NETWORKS[name].circuit() and NETWORKS[name].kernel()])
+@pytest.mark.parametrize("network", stock_lava_cases("edges", "segment", "symmetry", "signature", "axes"))
 def test_a_process_chosen_as_a_circuit_takes_its_frames_on_a_in(network, crop):
     declaration, options = NETWORKS[network], SMALL.get(network, {})
     frames, output = [crop, crop[::-1]], declaration.circuit().output

@@ -7,7 +7,7 @@ import spikevision as sv
 from lava_procs import EdgeDetector
 from lava_procs.fused import WholeFrameModel
 from spikevision.catalogue import NETWORKS
-from tests.chip.examples import SMALL
+from tests.chip.examples import SMALL, stock_lava_cases
 from tests.chip.stand_in import extension
 
 # isort: split
@@ -25,7 +25,7 @@ def placed(monkeypatch):
     return extension.install(monkeypatch)
 
 
-@pytest.mark.parametrize("network", [name for name in NETWORKS if NETWORKS[name].circuit()])
+@pytest.mark.parametrize("network", stock_lava_cases("edges", "symmetry", "signature"))
 def test_frames_stream_through_the_stand_in(placed, crop, network):
     frames, options = [crop, crop[::-1]], SMALL.get(network, {}) | {"record": True}
     with sv.Network(network, backend="loihi2", **options) as chip:

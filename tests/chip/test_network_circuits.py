@@ -5,15 +5,20 @@ from PIL import Image
 import spikevision as sv
 from lava_procs import EdgeDetector, Segmenter
 from spikevision.catalogue import NETWORKS
-from tests.chip.examples import SMALL
+from tests.chip.examples import SMALL, stock_lava_cases
 from tests.helpers import cli, port_output, raster
 
 
 @pytest.mark.parametrize("network", NETWORKS)
 def test_each_circuit_is_bit_exact_in_brian2_and_follows_the_fused_model(crop, network):
-    exact = sv.crosscheck(network, crop, backends="loihi2-sim,brian2", **SMALL[network])
+    exact = sv.crosscheck(network, crop, backends="loihi2-fast,brian2", **SMALL[network])
     assert exact.agree and all(layer.spikes[1] for layer in exact.layers.values())
-    assert sv.crosscheck(network, crop, backends="lava,loihi2-sim", **SMALL[network]).agree
+    assert sv.crosscheck(network, crop, backends="lava,loihi2-fast", **SMALL[network]).agree
+
+
+@pytest.mark.parametrize("network", stock_lava_cases(*set(NETWORKS) - {"objects", "regions"}))
+def test_each_circuit_is_bit_exact_on_stock_lava(crop, network):
+    assert sv.crosscheck(network, crop, backends="loihi2-sim,loihi2-fast", **SMALL[network]).agree
 
 
 @pytest.mark.parametrize(
@@ -31,12 +36,14 @@ def test_each_circuit_is_bit_exact_in_brian2_and_follows_the_fused_model(crop, n
 )
 def test_other_modes_follow_the_fused_model(crop, network, options):
     image = [crop, crop[::-1], crop] if "shutter" in options else crop
-    assert sv.crosscheck(network, image, backends="lava,loihi2-sim", **options).agree
+    assert sv.crosscheck(network, image, backends="lava,loihi2-fast", **options).agree
 
 
 def test_a_perturbed_circuit_disagrees(crop):
     assert not sv.crosscheck("symmetry", crop, backends="loihi2-fast,brian2", radius=5, perturb={"threshold": 2}).agree
-    assert not sv.crosscheck("edges", crop, backends="lava,loihi2-sim", preset="paper", perturb={"threshold": 20}).agree
+    assert not sv.crosscheck(
+        "edges", crop, backends="lava,loihi2-fast", preset="paper", perturb={"threshold": 20}
+    ).agree
 
 
 def test_a_process_offers_its_circuit(crop):

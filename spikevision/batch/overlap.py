@@ -37,17 +37,10 @@ class Helper:
         self._thread.join(wait_s)
 
 
-def read_ahead(items: Iterator[T], reader: Helper) -> Iterator[T]:
-    """Make each item while the caller works on the one before.
-
-    Nothing is made beside the first item, since Lava forks while that runs, and a fork copies the locks that other
-    threads hold.
-    """
+def read_ahead(items: Iterator[T], reader: Helper, runs_alone: Callable[[T], bool]) -> Iterator[T]:
+    """Make each item while the caller works on the one before, unless that one must run alone."""
     item = next(items, None)
-    if item is not None:
-        yield item
-        item = next(items, None)
     while item is not None:
-        upcoming = reader.submit(partial(next, items, None))
+        upcoming = None if runs_alone(item) else reader.submit(partial(next, items, None))
         yield item
-        item = upcoming.result()
+        item = upcoming.result() if upcoming else next(items, None)

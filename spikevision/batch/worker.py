@@ -24,6 +24,7 @@ class Worker:
         self.job = job
         with collecting():  # the batch has already advised on its settings
             self.network = job.open()
+        self._has_run_a_picture = False
 
     def close(self) -> None:
         self.network.close()
@@ -37,6 +38,13 @@ class Worker:
             yield from ((run, picture) for picture in run.pictures())
             yield run, None
 
+    def _starts_a_runtime(self, step: tuple[InputRun, Picture | None]) -> bool:
+        """Such a step must run alone: Lava forks, and a fork copies the locks that other threads hold."""
+        run, picture = step
+        if picture is None:
+            return run.is_recording
+        return picture.stored is None and not self._has_run_a_picture
+
     def process(self, tasks: Iterable[tuple[Path, str]], show: ShowProgress = _show_nothing) -> Iterator[Outcome]:
         """The outcome of each (path, stem), in order. One picture is read and one written while a third runs."""
         reader, writer, run = Helper("reader"), Helper("writer"), None
@@ -48,13 +56,15 @@ class Worker:
                     yield outcome
 
         try:
-            for run, picture in read_ahead(self._steps(tasks, show), reader):
+            for run, picture in read_ahead(self._steps(tasks, show), reader, self._starts_a_runtime):
+                if self._starts_a_runtime((run, picture)):
+                    yield from finished(leaving=0)
                 if picture is None:
                     if run.is_recording:
-                        yield from finished(leaving=0)
                         run.run_recording()
                     writes.append(writer.submit(run.finish))
                 elif result := run.run(picture):
+                    self._has_run_a_picture |= picture.stored is None
                     writes.append(writer.submit(partial(run.write, picture, result)))
                 yield from finished(leaving=WRITES_WAITING)
             yield from finished(leaving=0)

@@ -15,7 +15,7 @@ from bridge.core.notes import collecting, tell
 from bridge.core.parameters import Value
 from bridge.imaging.images import holds_frames
 from bridge.networks.shape.examples import Examples, thumbnail
-from bridge.networks.shape.memory_file import write_examples
+from bridge.networks.shape.memory_file import read_examples, write_examples
 from bridge.networks.shape.parameters import ShapeParameters
 from bridge.networks.shape.result import ShapeResult
 from spikevision.batch.inputs import images_in
@@ -118,7 +118,10 @@ def learn_lessons(
 def prepare_memory_file(path: Path) -> None:
     prepare_file(path)
     if path.exists() and path.suffix.lower() != ".npz":
-        raise InputError(f"{path} exists and is no .npz file, so it is not overwritten with a memory")
+        try:
+            read_examples(path)
+        except InputError:
+            raise InputError(f"{path} exists and is no .npz file, so it is not overwritten with a memory") from None
 
 
 class Memory:

@@ -199,3 +199,11 @@ def test_a_batch_runs_again_when_the_memory_has_changed(capfd, saved, tmp_path):
     memory.add({"arrow": drawn("arrow")})
     memory.save(saved)
     assert cli(capfd, *arguments).status == 0 and sv.load(tmp_path / "q.shape.npz").match.label == "arrow"
+
+
+def test_a_memory_without_a_suffix_can_be_saved_again(tmp_path):
+    memory = sv.learn({"bar": [np.pad(np.ones((20, 6)), 8)]})
+    memory.save(tmp_path / "memory")
+    memory.add({"block": [np.pad(np.ones((20, 20)), 8)]})
+    memory.save(tmp_path / "memory")
+    assert sv.load(tmp_path / "memory").labels == ["bar", "block"]

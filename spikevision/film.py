@@ -93,7 +93,7 @@ def _caption(result: Result, index: int, elapsed_us: float) -> str:
     facts = [
         f"{name.replace('_', ' ')} {value}" for name, value in result.summary().items() if not isinstance(value, list)
     ]
-    return f"{result.network}, {moment}:  {', '.join(facts)}"
+    return f"{result.network}, {moment}:  {', '.join(facts)}" if facts else f"{result.network}, {moment}"
 
 
 class Film:

@@ -55,7 +55,7 @@ def load(path: str | os.PathLike[str]) -> Any:
             if holds_memory(stored):
                 return Memory(restore_examples(stored))
             if stored.get("format_version") == RECORDING_FORMAT_VERSION:
-                return RecordingResults(Path(path), _restore)
+                return RecordingResults(Path(path), Path(path).read_bytes(), _restore)
             return _restore(stored)
     except SpikevisionError as error:
         raise InputError(f"{path}: {error}") from error

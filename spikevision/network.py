@@ -2,18 +2,19 @@
 
 import os
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any, Generic, TypeVar
+from weakref import WeakSet
 
 import numpy as np
 
 from bridge.core.activity import Array, ImageLike, Probe
 from bridge.core.advice import Adviser
 from bridge.core.blueprint import Blueprint
-from bridge.core.errors import InputError, naming_shortages
+from bridge.core.errors import InputError, RunError, naming_shortages
 from bridge.core.locks import ForkSafeLock
 from bridge.core.notes import collecting, tell
 from bridge.core.parameters import Parameters
@@ -78,6 +79,7 @@ class Network(Generic[R]):
         self._settings = {"backend": backend, "preset": preset, "record": self._record, **vars(self.reading), **given}
         self._only_for_events = [name for name in parameters if name not in vars(self.params)]
         self._for_recordings: Network[R] | None = None
+        self._unfinished: WeakSet[Generator[tuple[Array, R], None, None]] = WeakSet()  # each holds a filter's runtime
         self._one_at_a_time = ForkSafeLock()
         self._feeder: Network[Result] | None = None
         if feeder := self.blueprint.feeder(self.params):
@@ -114,9 +116,16 @@ class Network(Generic[R]):
 
     def _stream_recording(self, source: object) -> Iterator[R]:
         with closing(self.follow(open_recording(source, self.event_params))) as moments:
-            yield from (result for _, result in moments)
+            self._unfinished.add(moments)
+            for _, result in moments:
+                yield result
+                if moments not in self._unfinished:
+                    raise RunError("the network was closed in the middle of this recording")
 
     def close(self) -> None:
+        while self._unfinished:
+            with suppress(ValueError):  # another thread is inside it, and ends it after this frame
+                self._unfinished.pop().close()
         self.backend.close()
         if self._feeder:
             self._feeder.close()
@@ -240,7 +249,7 @@ class Network(Generic[R]):
 # What __init__ sets. Anything else in a Network belongs to a user's subclass, and is pickled as it is.
 _REBUILT = (
     *("declaration", "preset", "params", "event_params", "blueprint", "reading"),
-    *("_settings", "_only_for_events", "_for_recordings"),
+    *("_settings", "_only_for_events", "_for_recordings", "_unfinished"),
     *("_backend", "_backend_pid", "_record", "_adviser", "_one_at_a_time", "_feeder"),
 )
 

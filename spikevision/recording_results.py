@@ -113,14 +113,18 @@ class RecordingResults(Sequence[Result]):
         event_parameters: the settings that made frames of the events.
     """
 
-    def __init__(self, path: Path, restore: Callable[[Mapping[str, Any]], Result]) -> None:
-        self._path, self._restore = path, restore
-        self._stored = np.load(io.BytesIO(path.read_bytes()), allow_pickle=False)  # a rerun may replace the file
+    def __init__(self, path: Path, content: bytes, restore: Callable[[Mapping[str, Any]], Result]) -> None:
+        """It keeps the file's content, since a rerun may replace the file."""
+        self._path, self._content, self._restore = path, content, restore
+        self._stored = np.load(io.BytesIO(content), allow_pickle=False)
         self._settings = {name: self._stored[name] for name in SETTINGS} | {"format_version": FORMAT_VERSION}
         self._block_starts: list[int] = self._stored["block_starts"].tolist()
         self._unpacked: tuple[int, dict[int, FrameArrays]] = -1, {}
         self.time_us: NDArray[np.int64] = self._stored["time_us"]
         self.event_parameters: dict[str, object] = json.loads(self._stored["event_parameters"].item())
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self._path, self._content, self._restore)
 
     def __len__(self) -> int:
         return len(self.time_us)

@@ -1,8 +1,10 @@
 """Recordings through `Network.stream` and the commands, and `--video`."""
 
 import csv
+import os
 import pickle
 import sys
+import time
 
 import numpy as np
 import pytest
@@ -11,6 +13,7 @@ from PIL import Image, ImageSequence
 import spikevision as sv
 from bridge.events.stream import EVENT_DTYPE
 from spikevision import recording_results
+from spikevision.batch.overlap import Helper
 from spikevision.catalogue import NETWORKS
 from spikevision.cli import progress
 from spikevision.figures.overlay import RED
@@ -206,3 +209,48 @@ def test_a_sequence_that_fails_keeps_its_good_frames_and_leaves_no_film(capfd, t
     assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
         f"a.frame00000{n}.edges.npz" for n in range(3)
     ]
+
+
+def test_closing_a_network_ends_a_recording_that_is_half_run(events):
+    before = resources()
+    with sv.Network("corners", **SENSOR) as network:
+        results = network.stream(events)
+        assert next(results).time_us == START_US + 10_000
+    assert resources()["children"] == before["children"]
+    with pytest.raises(sv.RunError, match="closed in the middle"):
+        next(results)
+
+
+def test_stored_results_pickle_without_their_file_and_name_their_moment(capfd, tmp_path, table):
+    done = cli(capfd, "corners", table, "-o", tmp_path, "--no-figure", "--set", "frame_us=100000", *SET_SENSOR)
+    assert "1 frame of events" in done.out
+    stored = sv.load(path := tmp_path / "square.corners.npz")
+    with pytest.raises(sv.InputError, match="seems to be a result or a memory"):
+        sv.detect_edges(path)
+    path.unlink()
+    assert facts(pickle.loads(pickle.dumps(stored))) == facts(stored)
+    assert "at 1,600,000,000,100,123 µs" in stored[0].plot().get_suptitle()
+
+
+def test_a_batch_reads_and_writes_nothing_while_a_runtime_starts(capfd, tmp_path, table, monkeypatch):
+    """Even where the first input starts none."""
+    (tmp_path / "broken.png").write_bytes(b"no picture")
+    for name in "abc":
+        Image.fromarray(square_at(0)).save(tmp_path / f"{name}.png")
+    tasks, forked_beside = [], []
+    submit, fork = Helper.submit, os.fork
+
+    def submit_slowly(helper, task):
+        tasks.append(submit(helper, lambda: time.sleep(0.1) or task()))
+        return tasks[-1]
+
+    monkeypatch.setattr(Helper, "submit", submit_slowly)
+    monkeypatch.setattr(os, "fork", lambda: forked_beside.append(sum(not task.done() for task in tasks)) or fork())
+    inputs = [tmp_path / name for name in ("broken.png", "a.png", "b.png", table.name, "c.png")]
+    done = cli(capfd, "corners", *inputs, "-o", tmp_path / "out", "--no-figure")
+    assert "4 done" in done.err and len(forked_beside) >= 3 and not any(forked_beside)
+
+
+def test_a_recording_given_as_one_image_is_named(table):
+    with pytest.raises(sv.InputError, match="got Recording"):
+        sv.detect_corners(sv.read_events(table))

@@ -155,6 +155,8 @@ def _numeric(source: Any) -> Array:
         raise InputError("the input is a ragged list, not an image") from None
     if array.dtype.names:
         raise not_a_picture("this array")
+    if array.dtype == object and not array.ndim:
+        raise InputError(f"an image is a file, or an array of numbers or booleans; got {type(array.item()).__name__}")
     if array.dtype.kind not in "buif":
         raise InputError(f"an image must hold numbers or booleans, not {array.dtype}")
     return array

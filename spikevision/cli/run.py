@@ -56,7 +56,7 @@ def _report(job: "Job", path: Path, outcome: "Outcome", as_json: bool) -> None:
     files = [str(job.folder / name) for name in outcome.files] + ([str(job.film)] if job.film else [])
     facts = ", ".join(f"{name.replace('_', ' ')} {value}" for name, value in outcome.summary.items())
     if "last_time_us" in outcome.summary:
-        facts = f"{outcome.frames} frames of events"
+        facts = f"{outcome.frames} {'frame' if outcome.frames == 1 else 'frames'} of events"
     elif outcome.frames > 1:
         facts = f"{outcome.frames} frames; the first has {facts}"
     details = {"output": files[0], "files": files, "frames": outcome.frames, "skipped": outcome.skipped}

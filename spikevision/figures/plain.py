@@ -33,4 +33,6 @@ def octets(image: Array, true_level: int = 255) -> Array:
 
 def heading(result: Result, input_name: str) -> str:
     title = f"{result.network} ({result.preset} preset, {result.backend} backend)"
+    if result.time_us is not None:
+        title += f" at {result.time_us:,} µs"
     return f"{printable(input_name)}: {title}" if input_name else title

@@ -8,6 +8,7 @@ from bridge.core.errors import InputError
 EXPORT = "export it as PNG or TIFF"
 CAMERA_RAW = "camera RAW", "develop it to TIFF, for example with darktable or rawpy"
 _BIO_FORMATS = "convert it to OME-TIFF, for example with Fiji or bfconvert"
+_OUR_OWN = "it seems to be a result or a memory: sv.load opens either, and recognize takes a memory as its gallery"
 
 
 class UnreadFormat(InputError):
@@ -47,6 +48,7 @@ _FORMATS: list[tuple[bytes, str, str]] = [
     (rb"NRRD000", "NRRD", _load_with("SimpleITK")),
     (rb"ObjectType = Image", "MetaImage", _load_with("SimpleITK")),
     (rb".{208}MAP [\x44\x11\0]", "MRC", _load_with("mrcfile")),
+    (rb"PK\x03\x04.{26}((format_version|network)\.npy|blocks/0/values/)", "NumPy .npz", _OUR_OWN),
     (rb"PK\x03\x04.{26}[^\0]{1,200}?\.npy", "NumPy .npz", "save one of its arrays with numpy.save"),
     (rb"\x80[\x02-\x05][\x95c]", "Python pickle", "save the array with numpy.save"),
     (rb"ZISRAWFILE", "Zeiss CZI", _BIO_FORMATS),

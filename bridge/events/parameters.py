@@ -25,7 +25,7 @@ class EventParameters(Parameters):
     filter_quiet_ms: int = parameter(
         10, "An event supports its neighbours only if its pixel's last is this old", "ms", (1, 1000)
     )
-    surface_depth: int = parameter(9, "A pixel leaves the surface after this many events near it", "events", (1, 255))
+    surface_depth: int = parameter(8, "A pixel leaves the surface after this many events near it", "events", (1, 255))
     surface_expiry: float = parameter(
         0.116, "A pixel also leaves after this many events anywhere", "events a pixel", (0.001, 100)
     )

@@ -11,7 +11,7 @@ from scipy import ndimage
 from bridge.core.activity import Array
 from bridge.events.stream import Sensor
 
-TEXELS_PER_PX = 7  # of a polygon; odd, so that a texel lies at its centre
+TEXELS_PER_PX = 7  # of a sprite's opacity, which places its outline finely
 
 
 @dataclass(frozen=True)
@@ -42,13 +42,12 @@ class Motion:
 
 @dataclass(frozen=True, eq=False)
 class Sprite:
-    """Either brightness or opacity may be a texture, whose middle is the sprite's centre."""
+    """Brightness and opacity may each be a texture, whose middle is the sprite's centre."""
 
-    brightness: float | Array  # 0 to 1
-    opacity: float | Array
+    brightness: float | Array  # a texture has a texel for each pixel
+    opacity: float | Array  # a texture has TEXELS_PER_PX
     reach_px: float  # nothing of it is further from its centre
     motion: Motion
-    texels_per_px: float = 1
 
     @property
     def top_speed_px_s(self) -> float:
@@ -69,7 +68,7 @@ def polygon_sprite(outline: Array, brightness: float | Array, motion: Motion, bl
     canvas = Image.new("F", (2 * middle + 1, 2 * middle + 1))
     ImageDraw.Draw(canvas).polygon(np.rint(outline * TEXELS_PER_PX + middle).ravel().tolist(), fill=1)
     opacity = ndimage.gaussian_filter(np.asarray(canvas), blur_px * TEXELS_PER_PX, truncate=3)
-    return Sprite(brightness, opacity, reach_px, motion, TEXELS_PER_PX)
+    return Sprite(brightness, opacity, reach_px, motion)
 
 
 def _sampled(texture: float | Array, to_texels: Array, corner_offset_px: Array, shape: Sequence[int]) -> float | Array:
@@ -90,6 +89,7 @@ def render(sprites: Sequence[Sprite], background: float, sensor: Sensor, time_us
         box = picture[top:bottom, left:right]
         if box.size:
             # With x and y swapped, the same matrix turns the other way: from the sensor to the sprite.
-            view = rotation * sprite.texels_per_px, (top, left) - centre[::-1], box.shape
-            box += _sampled(sprite.opacity, *view) * (_sampled(sprite.brightness, *view) - box)
+            corner_offset_px = (top, left) - centre[::-1]
+            opacity = _sampled(sprite.opacity, rotation * TEXELS_PER_PX, corner_offset_px, box.shape)
+            box += opacity * (_sampled(sprite.brightness, rotation, corner_offset_px, box.shape) - box)
     return picture

@@ -9,31 +9,41 @@ from bridge.events.parameters import EventParameters
 from bridge.events.stream import Sensor
 
 RADIUS_PX = 2
+# A strong edge sends several events from each pixel. If all counted in full, it would wear holes in itself.
+FULL_WEIGHT, REPEAT_WEIGHT = 3, 1
+REPEAT_WITHIN = 5 * FULL_WEIGHT  # a repeat has the polarity of its pixel's last event, and less weight near it since
+NO_POLARITY = -1
+WORN_OUT = 1000  # beyond any surface_depth
 
 
 @kernel
-def _stamp(events: Array, depth: int, first_serial: int, levels: Array, serials: Array) -> None:
+def _stamp(events: Array, weight_seen: int, wear: Array, stamps: Array, polarities: Array) -> int:
     for index in range(len(events)):
-        row, column = events[index].y, events[index].x
+        row, column, polarity = events[index].y, events[index].x, events[index].p
+        repeats = polarities[row, column] == polarity and wear[row + RADIUS_PX, column + RADIUS_PX] < REPEAT_WITHIN
+        weight = REPEAT_WEIGHT if repeats else FULL_WEIGHT
         for near_row in range(row, row + 2 * RADIUS_PX + 1):
             for near_column in range(column, column + 2 * RADIUS_PX + 1):
-                levels[near_row, near_column] -= levels[near_row, near_column] > 0
-        levels[row + RADIUS_PX, column + RADIUS_PX] = depth
-        serials[row, column] = first_serial + index
+                wear[near_row, near_column] = min(wear[near_row, near_column] + weight, WORN_OUT)
+        weight_seen += weight
+        wear[row + RADIUS_PX, column + RADIUS_PX] = 0
+        stamps[row, column], polarities[row, column] = weight_seen, polarity
+    return weight_seen
 
 
 class Surface:
     def __init__(self, sensor: Sensor, params: EventParameters) -> None:
-        self._depth = params.surface_depth
-        self._expiry_events = max(round(params.surface_expiry * sensor.width * sensor.height), 1)
-        self._levels = np.zeros((sensor.height + 2 * RADIUS_PX, sensor.width + 2 * RADIUS_PX), np.uint8)
-        self._serials = np.zeros((sensor.height, sensor.width), np.int64)
-        self._events_seen = 0
+        self._depth = FULL_WEIGHT * params.surface_depth
+        self._expiry = FULL_WEIGHT * max(round(params.surface_expiry * sensor.width * sensor.height), 1)
+        # Each pixel's wear is the weight of the events in its window since its own last. It starts worn out.
+        self._wear = np.full((sensor.height + 2 * RADIUS_PX, sensor.width + 2 * RADIUS_PX), WORN_OUT, np.int16)
+        self._stamps = np.zeros((sensor.height, sensor.width), np.int64)  # the weight seen up to its last event
+        self._polarities = np.full((sensor.height, sensor.width), NO_POLARITY, np.int8)
+        self._weight_seen = 0
 
     def add(self, events: Array) -> None:
-        _stamp(events, self._depth, self._events_seen, self._levels, self._serials)
-        self._events_seen += len(events)
+        self._weight_seen = _stamp(events, self._weight_seen, self._wear, self._stamps, self._polarities)
 
     def edges(self) -> NDArray[np.bool_]:
-        levels = self._levels[RADIUS_PX:-RADIUS_PX, RADIUS_PX:-RADIUS_PX]
-        return (levels > 0) & (self._serials >= self._events_seen - self._expiry_events)
+        wear = self._wear[RADIUS_PX:-RADIUS_PX, RADIUS_PX:-RADIUS_PX]
+        return (wear < self._depth) & (self._stamps > self._weight_seen - self._expiry)

@@ -23,6 +23,7 @@ class CornerDetector(NetworkProcess):
     a_in: H×W edge spikes as 0 and 1, or the codes with directions that `encode` makes.
         EdgeDetector(preset="contours") can feed it directly.
     s_out: H×W votes at the detected points, or in lock-step mode the output layer's spikes.
+        margin_px and crowded_share act on the result alone, after these.
 
     v is in steps of that rise, and one vote is (window_px // 2 + 1)² of them. A frame starts with v at head starts
     of less than a vote, which break ties. threshold is that of p1, in spikes. The lower it is, the more votes a

@@ -14,10 +14,11 @@ from bridge.core.notes import tell
 from bridge.core.parameters import Unused
 from bridge.core.result import Result, Table
 from bridge.imaging.colour import grey
-from bridge.networks.corners.edge_map import CODES, canny, thinned_spikes
+from bridge.networks.corners.edge_map import CODES, canny, thinned_spikes, with_directions
 from bridge.networks.corners.parameters import CornerParameters
 from bridge.networks.corners.silences import silences, too_few_edges
 from bridge.networks.corners.synapses import cell_count, link_count
+from bridge.networks.corners.vetoes import kept
 from bridge.networks.corners.wiring import hough_space
 from bridge.networks.edges.blueprint import EdgeResult
 
@@ -75,7 +76,7 @@ class Corners(Blueprint[CornerParameters, CornerResult]):
     def encode(self, image: Array, params: CornerParameters) -> Array:
         _check_sides(image)
         if image.dtype == bool:
-            return _checked_for_length(image.astype(np.uint8), params)
+            return _checked_for_length(with_directions(image, params.direction_radius_px), params)
         if params.edge_source == "spiking":
             raise ParameterError("edge_source=spiking runs two networks: use sv.Network, or give a boolean edge map")
         codes = canny(grey(image), params)
@@ -89,15 +90,17 @@ class Corners(Blueprint[CornerParameters, CornerResult]):
     def unused_for(self, image: Array, params: CornerParameters) -> Iterator[Unused]:
         if image.dtype == bool:
             yield Unused(FRONT_END, "a boolean image is taken as the edge map")
-            yield Unused(["direction_tolerance_deg"], "a boolean edge map has no directions")
+            if params.direction_radius_px < 1:
+                yield Unused(["direction_tolerance_deg"], "a boolean edge map has no directions")
+        else:
+            yield Unused(["direction_radius_px"], "the image is not a boolean edge map")
 
     def decode(self, activity: Activity, stimulus: Array, params: CornerParameters) -> CornerResult:
         pixels, votes, corner_votes = activity.outputs["points"].T
-        return CornerResult(
-            points=np.stack(np.divmod(pixels, stimulus.shape[1]), axis=1),
-            votes=votes.copy(),
-            kinds=np.where(corner_votes > 0, "corner", "endpoint"),
-        )
+        points = np.stack(np.divmod(pixels, stimulus.shape[1]), axis=1)
+        keep = kept(points, votes, stimulus, params)
+        kinds = np.where(corner_votes[keep] > 0, "corner", "endpoint")
+        return CornerResult(points=points[keep], votes=votes[keep], kinds=kinds)
 
     def brian2_size(self, shape: Shape, params: CornerParameters) -> tuple[int, int]:
         space = hough_space(shape[:2], params)

@@ -16,6 +16,7 @@ CODES = FIRST_DIRECTION + 180
 TIE = 1e-4  # heights within this share of each other count as equal
 TINY_GRADIENT = 1e-20  # stands in for zero as a divisor
 SPIKE_COUNT_BLUR_PX = 1.0
+LEAST_ELONGATION = 0.33  # of pixels that have a direction: their two principal variances' difference over their sum
 
 
 @kernel
@@ -86,6 +87,37 @@ def _thin(height: Array, down: Array, right: Array, low: float, high: float) -> 
 def canny(brightness: Array, params: CornerParameters) -> Array:
     down, right = sobel(gaussian(brightness, params.sigma_px))
     return _thin(magnitude(down, right), down, right, params.canny_low, params.canny_high)
+
+
+@kernel
+def _fit_lines(edges: Array, offsets: Array, codes: Array) -> None:
+    height, width = edges.shape
+    for y in range(height):
+        for x in range(width):
+            if not edges[y, x]:
+                continue
+            count = sum_x = sum_y = sum_xx = sum_yy = sum_xy = 0
+            for index in range(len(offsets)):
+                down, right = offsets[index, 0], offsets[index, 1]
+                if 0 <= y + down < height and 0 <= x + right < width and edges[y + down, x + right]:
+                    count, sum_x, sum_y = count + 1, sum_x + right, sum_y + down
+                    sum_xx, sum_yy, sum_xy = sum_xx + right * right, sum_yy + down * down, sum_xy + right * down
+            xx, yy, xy = count * sum_xx - sum_x**2, count * sum_yy - sum_y**2, count * sum_xy - sum_x * sum_y
+            if np.hypot(xx - yy, 2 * xy) > LEAST_ELONGATION * (xx + yy):
+                along_deg = np.degrees(np.arctan2(2 * xy, xx - yy)) / 2
+                codes[y, x] = FIRST_DIRECTION + int(along_deg + 90.5) % 180
+
+
+def with_directions(edges: Array, radius_px: float) -> Array:
+    """A boolean map's codes. A pixel's gradient is across the line that best fits the edge pixels within that radius.
+
+    Where those form no line, as at a corner, it has none.
+    """
+    codes, reach = edges.astype(np.uint8, order="C"), int(radius_px)
+    if reach:
+        square = np.argwhere(np.ones((2 * reach + 1, 2 * reach + 1))) - reach
+        _fit_lines(np.ascontiguousarray(edges), square[np.hypot(*square.T) <= radius_px], codes)
+    return codes
 
 
 def thinned_spikes(strength: Array, brightness: Array, params: CornerParameters) -> Array:

@@ -31,15 +31,20 @@ class CornerParameters(Parameters):
             "canny_high": 60 / 255,
         },
         "events": {
-            "threshold": 5.76,
-            "corner_threshold": 5.4,
+            "threshold": 6.9,
+            "corner_threshold": 6.4,
             "eta": 6,
-            "min_angle_deg": 45.0,
-            "max_angle_deg": 115.0,
-            "endpoint_penalty": 0.1,
-            "corner_penalty": 0.25,
+            "min_angle_deg": 50.0,
+            "max_angle_deg": 105.0,
+            "leak": 0.1,
+            "endpoint_penalty": 0.03,
+            "corner_penalty": 0.27,
             "window_px": 11,
-            "min_votes": 5,
+            "min_votes": 6,
+            "direction_tolerance_deg": 41.0,
+            "direction_radius_px": 3.7,
+            "margin_px": 3,
+            "crowded_share": 0.11,
         },
     }
 
@@ -65,6 +70,13 @@ class CornerParameters(Parameters):
     canny_low: float = parameter(30 / 255, "Sobel magnitude that continues an edge", within=(0.001, 6))
     canny_high: float = parameter(0.42, "Sobel magnitude that starts an edge", within=(0.001, 6))
     edge_spikes: float = parameter(2.0, "Output spikes that start a spiking edge; half continue it", within=(0.1, 50))
+    direction_radius_px: float = parameter(
+        0.0, "A boolean map's directions come from the pixels this near; below 1 it has none", "px", (0, 10)
+    )
+    margin_px: int = parameter(0, "Points in a border this wide are dropped", "px", (0, 1000))
+    crowded_share: float = parameter(
+        1.0, "Where more of the pixels near it are edges, a point needs more votes; 1 is never", within=(0.01, 1)
+    )
 
     def check(self) -> None:
         if self.window_px % 2 == 0:

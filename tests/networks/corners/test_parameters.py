@@ -42,6 +42,9 @@ OTHER_VALUES = {
     "canny_low": 0.4,
     "canny_high": 1.5,
     "edge_spikes": 4,
+    "direction_radius_px": 3,
+    "margin_px": 15,
+    "crowded_share": 0.02,
 }
 
 
@@ -50,17 +53,22 @@ def edge_network_result():
     return sv.detect_edges(GREY, preset="paper")
 
 
+def stimulus(image, params):
+    if params.edge_source == "spiking" and image.dtype != bool:
+        return Corners().encode_fed(image, edge_network_result(), params)
+    return Corners().encode(image, params)
+
+
 def activity(image, params, record=False):
     """The Process's own simulation, without a runtime to start for each of many settings."""
-    if params.edge_source == "spiking" and image.dtype != bool:
-        stimulus = Corners().encode_fed(image, edge_network_result(), params)
-    else:
-        stimulus = Corners().encode(image, params)
-    return CornerSimulation(stimulus, params).run(Probe(spikes=record))
+    return CornerSimulation(stimulus(image, params), params).run(Probe(spikes=record))
 
 
 def points(image, params):
-    return activity(image, params).outputs["points"].tolist()
+    codes = stimulus(image, params)
+    ran = CornerSimulation(codes, params).run(Probe())
+    kept = np.ravel_multi_index(Corners().decode(ran, codes, params).points.T, codes.shape)
+    return [point for point in ran.outputs["points"].tolist() if point[0] in kept]
 
 
 def called_unused(image, params):
@@ -77,6 +85,7 @@ MODES = {
     "canny": (GREY, {}),
     "spiking": (GREY, {"edge_source": "spiking"}),
     "boolean": (strokes(3, 60, 70) | strokes(4, 60, 70), {}),
+    "directed": (strokes(3, 60, 70) | strokes(4, 60, 70), {"direction_radius_px": 5}),
     "p1 silent": (GREY, {"threshold": 20}),
     "p2 silent": (GREY, {"corner_threshold": 20}),
 }

@@ -103,6 +103,9 @@ class _CornersKeywords(TypedDict, total=False):
     canny_low: float
     canny_high: float
     edge_spikes: float
+    direction_radius_px: float
+    margin_px: int
+    crowded_share: float
 
 class _SegmentKeywords(TypedDict, total=False):
     value_range: tuple[float, float] | None
@@ -369,6 +372,9 @@ def detect_corners(
     canny_low: float = ...,
     canny_high: float = ...,
     edge_spikes: float = ...,
+    direction_radius_px: float = ...,
+    margin_px: int = ...,
+    crowded_share: float = ...,
 ) -> CornerResult:
     """Corners and segment ends: `.points` is N×2 (row, column), strongest first, with `.votes` and `.kinds`.
 
@@ -385,9 +391,9 @@ def detect_corners(
     Parameters of the network, with their defaults:
         seed=0  [0 to 4294967295]
             Seed of whatever is random in the network.
-        threshold=7.7 spikes (paper: 6.5) (events: 5.76)  [0.05 to 1000 spikes]
+        threshold=7.7 spikes (paper: 6.5) (events: 6.9)  [0.05 to 1000 spikes]
             Firing threshold of the endpoint neurons p1.
-        corner_threshold=8.5 spikes (paper: 8) (events: 5.4)  [0.05 to 1000 spikes]
+        corner_threshold=8.5 spikes (paper: 8) (events: 6.4)  [0.05 to 1000 spikes]
             Firing threshold of the corner neurons p2.
         delta_d=2 px  [1 to 8 px]
             Δd, the width of a Hough column.
@@ -397,23 +403,23 @@ def detect_corners(
             Δθ, the angle between planes.
         eta=8 cells (paper: 6) (events: 6)  [2 to 30 cells]
             η, the length of a full piece of segment.
-        min_angle_deg=35 degrees (events: 45)  [1 to 179 degrees]
+        min_angle_deg=35 degrees (events: 50)  [1 to 179 degrees]
             Sharpest corner.
-        max_angle_deg=145 degrees (events: 115)  [1 to 179 degrees]
+        max_angle_deg=145 degrees (events: 105)  [1 to 179 degrees]
             Bluntest corner.
-        leak=0.2 spikes  [0 to 1 spikes]
+        leak=0.2 spikes (events: 0.1)  [0 to 1 spikes]
             λ, what p1 and p2 lose each step.
-        endpoint_penalty=0 (paper: 0.25) (events: 0.1)  [0 to 10]
+        endpoint_penalty=0 (paper: 0.25) (events: 0.03)  [0 to 10]
             ρ_p1, inhibition of p1 from the side columns.
-        corner_penalty=0 (paper: 0.25) (events: 0.25)  [0 to 10]
+        corner_penalty=0 (paper: 0.25) (events: 0.27)  [0 to 10]
             ρ_p2, inhibition of p2 from the side columns.
         overrun_penalty=1  [0 to 10]
             Inhibition of p1 from beyond the end, in units of ηΔp.
         window_px=7 px (events: 11)  [1 to 15 px]
             Side of the lateral inhibition window; odd.
-        min_votes=3 (paper: 1) (events: 5)  [1 to 1000]
+        min_votes=3 (paper: 1) (events: 6)  [1 to 1000]
             Votes that a point needs.
-        direction_tolerance_deg=18 degrees (paper: 90)  [1 to 90 degrees]
+        direction_tolerance_deg=18 degrees (paper: 90) (events: 41)  [1 to 90 degrees]
             An edge pixel votes in planes this near its gradient; 90 is all.
         edge_source=canny  [canny, spiking]
             Canny, or the spiking edge network, thinned.
@@ -425,6 +431,12 @@ def detect_corners(
             Sobel magnitude that starts an edge.
         edge_spikes=2  [0.1 to 50]
             Output spikes that start a spiking edge; half continue it.
+        direction_radius_px=0 px (events: 3.7)  [0 to 10 px]
+            A boolean map's directions come from the pixels this near; below 1 it has none.
+        margin_px=0 px (events: 3)  [0 to 1000 px]
+            Points in a border this wide are dropped.
+        crowded_share=1 (events: 0.11)  [0.01 to 1]
+            Where more of the pixels near it are edges, a point needs more votes; 1 is never.
 
     Returns:
         CornerResult

@@ -11,6 +11,7 @@ from scipy import ndimage
 
 from bridge.core.activity import Array
 from bridge.events.batches import filter_inputs, joined
+from bridge.events.gaps import with_gaps_closed
 from bridge.events.parameters import EventParameters
 from bridge.events.stream import Sensor
 from bridge.events.surface import Surface
@@ -49,7 +50,7 @@ def surfaces(clip: Clip) -> Iterator[Array]:
 
 
 def our_points(network: Network[Any], clip: Clip) -> Iterator[Array]:
-    return (network(edges).points[:, ::-1] for edges in surfaces(clip))
+    return (network(with_gaps_closed(edges)).points[:, ::-1] for edges in surfaces(clip))
 
 
 def peaks(scores: Array, window_px: int) -> tuple[Array, Array]:
@@ -88,9 +89,11 @@ class ArcDetector(NamedTuple):
 
 
 Baseline = LuvHarris | ArcDetector
-ORDINAL_SURFACES = ((3, 14), (3, 28), (4, 36), (4, 45), (5, 55), (5, 70))  # radius and depth; the first is the paper's
+ORDINAL_SURFACES = ((4, 36), (5, 55), (5, 70), (6, 78))  # radius and depth
+BLOCKS_PX = (3, 5, 7)
 BASELINES: dict[str, list[Baseline]] = {
-    "luvHarris": [LuvHarris(*surface, block_px) for surface, block_px in product(ORDINAL_SURFACES, (3, 5, 7))],
+    "luvHarris": [LuvHarris(*surface, block_px) for surface, block_px in product(ORDINAL_SURFACES, BLOCKS_PX)],
+    "luvHarris, paper's surface": [LuvHarris(3, 14, block_px) for block_px in BLOCKS_PX],
     "eFAST": [ArcDetector("eFAST", blur_px) for blur_px in (1.0, 2.0, 3.0)],
     "Arc*": [ArcDetector("Arc*", blur_px) for blur_px in (0.7, 1.4, 2.0)],
 }

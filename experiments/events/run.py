@@ -64,7 +64,7 @@ def tuned_baselines(findings: Findings, clips: Sequence[Clip], title: str) -> di
 
 
 def plain_scenes(findings: Findings, detectors: Detectors) -> None:
-    seeds, by_condition, by_seed = HELD_OUT_SEEDS[: findings.size(16, 1)], defaultdict(list), defaultdict(list)
+    seeds, by_condition, by_seed = HELD_OUT_SEEDS[: findings.size(12, 1)], defaultdict(list), defaultdict(list)
     for seed, speed_px_s in product(seeds, DURATIONS_US):
         scene = simulated_scene(seed, speed_px_s)
         for noise_level in NOISE_HZ:

@@ -1,7 +1,7 @@
 from typing import TYPE_CHECKING
 
 from bridge.networks.corners.parameters import CornerParameters
-from spikevision.declaration import Declaration, Drawing, Equations, Overlaying
+from spikevision.declaration import Declaration, Drawing, Equations, EventView, Overlaying
 
 if TYPE_CHECKING:
     from bridge.networks.corners.blueprint import CornerResult, Corners
@@ -43,6 +43,11 @@ class CornerNetwork(Declaration[CornerParameters, "CornerResult"]):
         from spikevision.figures.corners import draw
 
         return draw
+
+    def event_view(self) -> EventView:
+        from bridge.events.gaps import outlines
+
+        return outlines
 
     def overlay(self) -> Overlaying["CornerResult"]:
         from spikevision.figures.overlays import corners

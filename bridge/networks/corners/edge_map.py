@@ -90,22 +90,23 @@ def canny(brightness: Array, params: CornerParameters) -> Array:
 
 
 @kernel
-def _fit_lines(edges: Array, offsets: Array, codes: Array) -> None:
-    height, width = edges.shape
-    for y in range(height):
-        for x in range(width):
-            if not edges[y, x]:
-                continue
-            count = sum_x = sum_y = sum_xx = sum_yy = sum_xy = 0
-            for index in range(len(offsets)):
-                down, right = offsets[index, 0], offsets[index, 1]
-                if 0 <= y + down < height and 0 <= x + right < width and edges[y + down, x + right]:
-                    count, sum_x, sum_y = count + 1, sum_x + right, sum_y + down
-                    sum_xx, sum_yy, sum_xy = sum_xx + right * right, sum_yy + down * down, sum_xy + right * down
-            xx, yy, xy = count * sum_xx - sum_x**2, count * sum_yy - sum_y**2, count * sum_xy - sum_x * sum_y
-            if np.hypot(xx - yy, 2 * xy) > LEAST_ELONGATION * (xx + yy):
-                along_deg = np.degrees(np.arctan2(2 * xy, xx - yy)) / 2
-                codes[y, x] = FIRST_DIRECTION + int(along_deg + 90.5) % 180
+def _fit_lines(framed: Array, disc: Array) -> Array:
+    """A code for each edge pixel, in reading order. None is so near the border that its disc leaves the picture."""
+    flat, offsets = framed.ravel(), disc[:, 0] * framed.shape[1] + disc[:, 1]
+    pixels = np.flatnonzero(flat)
+    codes = np.full(len(pixels), ANY_DIRECTION, np.uint8)
+    for number, pixel in enumerate(pixels):
+        count = sum_x = sum_y = sum_xx = sum_yy = sum_xy = 0
+        for index in range(len(offsets)):  # without a branch, which would be unpredictable
+            is_edge = np.int64(flat[np.uint64(pixel + offsets[index])])
+            y, x = is_edge * disc[index, 0], is_edge * disc[index, 1]
+            count, sum_x, sum_y = count + is_edge, sum_x + x, sum_y + y
+            sum_xx, sum_yy, sum_xy = sum_xx + x * x, sum_yy + y * y, sum_xy + x * y
+        xx, yy, xy = count * sum_xx - sum_x**2, count * sum_yy - sum_y**2, count * sum_xy - sum_x * sum_y
+        if (xx - yy) ** 2 + 4 * xy**2 > (LEAST_ELONGATION * (xx + yy)) ** 2:
+            along_deg = np.degrees(np.arctan2(2 * xy, xx - yy)) / 2
+            codes[number] = FIRST_DIRECTION + int(along_deg + 90.5) % 180
+    return codes
 
 
 def with_directions(edges: Array, radius_px: float) -> Array:
@@ -113,10 +114,11 @@ def with_directions(edges: Array, radius_px: float) -> Array:
 
     Where those form no line, as at a corner, it has none.
     """
-    codes, reach = edges.astype(np.uint8, order="C"), int(radius_px)
+    codes, reach = edges.astype(np.uint8), int(radius_px)
     if reach:
         square = np.argwhere(np.ones((2 * reach + 1, 2 * reach + 1))) - reach
-        _fit_lines(np.ascontiguousarray(edges), square[np.hypot(*square.T) <= radius_px], codes)
+        disc = square[np.hypot(*square.T) <= radius_px]
+        codes[edges] = _fit_lines(np.pad(np.ascontiguousarray(edges), reach), disc)
     return codes
 
 

@@ -53,7 +53,7 @@ def _ends(lines: Array, disc: Array) -> Array:
     for pixel in pixels:
         count = down = right = 0
         for index in range(len(offsets)):
-            is_line = np.int64(flat[np.uint64(pixel + offsets[index])])
+            is_line = int(flat[np.uint64(pixel + offsets[index])])  # unsigned, so never checked for wrapping
             count, down, right = count + is_line, down + is_line * disc[index, 0], right + is_line * disc[index, 1]
         length = np.sqrt(down * down + right * right)
         if count >= FEWEST_NEAR_END and length >= END_OFFSET_PX * count:

@@ -5,19 +5,20 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 from itertools import cycle, product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from bridge.core.activity import Array
 from bridge.core.notes import collecting
 from bridge.events.batches import joined
+from bridge.events.simulation import SAMPLE_SENSOR as SENSOR
 from experiments.events import speed
 from experiments.events.detectors import BASELINES, Clip, Tuned, at_its_best, filtered, our_points
 from experiments.events.scenes import (
     DURATIONS_US,
     HELD_OUT_SEEDS,
     NOISE_HZ,
-    SENSOR,
     TUNING_SEEDS,
     Scene,
     simulated_scene,
@@ -69,7 +70,7 @@ def plain_scenes(findings: Findings, detectors: Detectors) -> None:
         scene = simulated_scene(seed, speed_px_s)
         for noise_level in NOISE_HZ:
             tallies = scored(detectors, clip_of(scene, noise_level))
-            by_condition[speed_px_s, noise_level].append(tallies)
+            by_condition[str(speed_px_s), noise_level].append(tallies)
             by_seed[seed].append(tallies)
     by_condition["all", "both"] = [tallies for clips in by_seed.values() for tallies in clips]
     scores = {condition: f1_of_each(clips) for condition, clips in by_condition.items()}
@@ -84,7 +85,7 @@ def plain_scenes(findings: Findings, detectors: Detectors) -> None:
 
 def textured_scenes(findings: Findings, detectors: Detectors) -> None:
     seeds = HELD_OUT_SEEDS[-findings.size(6, 1) :]
-    with Network("corners", preset="events", crowded_share=1) as unchecked:
+    with Network[Any]("corners", preset="events", crowded_share=1) as unchecked:
         detectors = {**detectors, "network, crowded_share=1": partial(our_points, unchecked)}
         rows = [
             (texture, *f1_of_each([scored(detectors, clip) for clip in each_condition_in_turn(seeds, texture)]))
@@ -110,7 +111,7 @@ def real_clip(findings: Findings, detectors: Detectors, folder: Path) -> None:
 
 
 def run(findings: Findings) -> None:
-    with collecting(), Network("corners", preset="events") as network:  # notes on nearly empty surfaces
+    with collecting(), Network[Any]("corners", preset="events") as network:  # notes on nearly empty surfaces
         findings.progress("tuning the baselines")
         clips = list(each_condition_in_turn(TUNING_SEEDS[: findings.size(18, 1)]))
         best = tuned_baselines(findings, clips, "The baselines' best settings on the tuning scenes")

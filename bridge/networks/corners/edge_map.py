@@ -98,7 +98,7 @@ def _fit_lines(framed: Array, disc: Array) -> Array:
     for number, pixel in enumerate(pixels):
         count = sum_x = sum_y = sum_xx = sum_yy = sum_xy = 0
         for index in range(len(offsets)):  # without a branch, which would be unpredictable
-            is_edge = np.int64(flat[np.uint64(pixel + offsets[index])])
+            is_edge = int(flat[np.uint64(pixel + offsets[index])])  # unsigned, so never checked for wrapping
             y, x = is_edge * disc[index, 0], is_edge * disc[index, 1]
             count, sum_x, sum_y = count + is_edge, sum_x + x, sum_y + y
             sum_xx, sum_yy, sum_xy = sum_xx + x * x, sum_yy + y * y, sum_xy + x * y

@@ -14,7 +14,7 @@ def _edge_shares(points: Array, codes: Array) -> Array:
     first, stop = np.maximum(points - CROWD_RADIUS_PX, 0), points + CROWD_RADIUS_PX + 1
     windows = np.hstack([first, stop]).tolist()
     counts = [np.count_nonzero(codes[top:bottom, left:right]) for top, left, bottom, right in windows]
-    return np.array(counts) / (2 * CROWD_RADIUS_PX + 1) ** 2
+    return np.asarray(np.array(counts) / (2 * CROWD_RADIUS_PX + 1) ** 2)
 
 
 def kept(points: Array, votes: Array, codes: Array, params: CornerParameters) -> Array:

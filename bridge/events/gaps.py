@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from bridge.core.activity import Array
 from bridge.core.jit import kernel
 from bridge.events.frame import EventFrame
+from bridge.imaging.discs import disc_offsets, list_set
 
 FEWEST_IN_LINE = 7  # pixels that touch; fewer may be noise
 END_RADIUS_PX = 5.5
@@ -20,8 +21,7 @@ LONGEST_GAP_PX = 12
 FACING_COSINE = cos(radians(35))  # each end must point this well at the other
 
 _BORDER_PX = int(END_RADIUS_PX)
-_SQUARE = np.argwhere(np.ones((2 * _BORDER_PX + 1,) * 2)) - _BORDER_PX
-_DISC = _SQUARE[np.hypot(*_SQUARE.T) <= END_RADIUS_PX]
+_DISC = disc_offsets(END_RADIUS_PX)
 
 
 @kernel
@@ -49,12 +49,11 @@ def _ends(lines: Array, disc: Array) -> Array:
     """From the top down, each end's row and column, and the unit vector that points on from it."""
     width, flat = lines.shape[1], lines.ravel()
     pixels, offsets = np.flatnonzero(flat), disc[:, 0] * width + disc[:, 1]
-    ends, found = np.empty((len(pixels), 4)), 0
+    ends, found, near = np.empty((len(pixels), 4)), 0, np.empty(len(disc), np.uint32)
     for pixel in pixels:
-        count = down = right = 0
-        for index in range(len(offsets)):
-            is_line = int(flat[np.uint64(pixel + offsets[index])])  # unsigned, so never checked for wrapping
-            count, down, right = count + is_line, down + is_line * disc[index, 0], right + is_line * disc[index, 1]
+        count, down, right = list_set(flat, pixel, offsets, near), 0, 0
+        for index in range(count):
+            down, right = down + disc[near[index], 0], right + disc[near[index], 1]
         length = np.sqrt(down * down + right * right)
         if count >= FEWEST_NEAR_END and length >= END_OFFSET_PX * count:
             ends[found, 0], ends[found, 1] = divmod(pixel, width)

@@ -22,9 +22,10 @@ def _stamp(events: Array, weight_seen: int, wear: Array, stamps: Array, polariti
         row, column, polarity = events[index].y, events[index].x, events[index].p
         repeats = polarities[row, column] == polarity and wear[row + RADIUS_PX, column + RADIUS_PX] < REPEAT_WITHIN
         weight = REPEAT_WEIGHT if repeats else FULL_WEIGHT
-        for near_row in range(row, row + 2 * RADIUS_PX + 1):
-            for near_column in range(column, column + 2 * RADIUS_PX + 1):
-                wear[near_row, near_column] = min(wear[near_row, near_column] + weight, WORN_OUT)
+        for down in range(2 * RADIUS_PX + 1):
+            for right in range(2 * RADIUS_PX + 1):
+                near = np.uint64(row + down), np.uint64(column + right)  # which spares the checks for negative indices
+                wear[near] = min(wear[near] + weight, WORN_OUT)
         weight_seen += weight
         wear[row + RADIUS_PX, column + RADIUS_PX] = 0
         stamps[row, column], polarities[row, column] = weight_seen, polarity

@@ -99,8 +99,8 @@ class Corners(Blueprint[CornerParameters, CornerResult]):
         pixels, votes, corner_votes = activity.outputs["points"].T
         points = np.stack(np.divmod(pixels, stimulus.shape[1]), axis=1)
         keep = kept(points, votes, stimulus, params)
-        kinds = np.where(corner_votes[keep] > 0, "corner", "endpoint")
-        return CornerResult(points=points[keep], votes=votes[keep], kinds=kinds)
+        kinds = np.where(corner_votes > 0, "corner", "endpoint")
+        return CornerResult(points=points[keep], votes=votes[keep], kinds=kinds[keep])
 
     def brian2_size(self, shape: Shape, params: CornerParameters) -> tuple[int, int]:
         space = hough_space(shape[:2], params)

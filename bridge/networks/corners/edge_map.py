@@ -7,6 +7,7 @@ import numpy as np
 
 from bridge.core.activity import Array
 from bridge.core.jit import in_parallel, kernel
+from bridge.imaging.discs import disc_offsets, list_set
 from bridge.imaging.filters import gaussian, magnitude, rows_per_thread, sobel
 from bridge.networks.corners.parameters import CornerParameters
 
@@ -93,14 +94,14 @@ def canny(brightness: Array, params: CornerParameters) -> Array:
 def _fit_lines(framed: Array, disc: Array) -> Array:
     """A code for each edge pixel, in reading order. None is so near the border that its disc leaves the picture."""
     flat, offsets = framed.ravel(), disc[:, 0] * framed.shape[1] + disc[:, 1]
-    pixels = np.flatnonzero(flat)
+    pixels, near = np.flatnonzero(flat), np.empty(len(disc), np.uint32)
     codes = np.full(len(pixels), ANY_DIRECTION, np.uint8)
     for number, pixel in enumerate(pixels):
-        count = sum_x = sum_y = sum_xx = sum_yy = sum_xy = 0
-        for index in range(len(offsets)):  # without a branch, which would be unpredictable
-            is_edge = int(flat[np.uint64(pixel + offsets[index])])  # unsigned, so never checked for wrapping
-            y, x = is_edge * disc[index, 0], is_edge * disc[index, 1]
-            count, sum_x, sum_y = count + is_edge, sum_x + x, sum_y + y
+        count = list_set(flat, pixel, offsets, near)
+        sum_x = sum_y = sum_xx = sum_yy = sum_xy = 0
+        for index in range(count):
+            y, x = disc[near[index], 0], disc[near[index], 1]
+            sum_x, sum_y = sum_x + x, sum_y + y
             sum_xx, sum_yy, sum_xy = sum_xx + x * x, sum_yy + y * y, sum_xy + x * y
         xx, yy, xy = count * sum_xx - sum_x**2, count * sum_yy - sum_y**2, count * sum_xy - sum_x * sum_y
         if (xx - yy) ** 2 + 4 * xy**2 > (LEAST_ELONGATION * (xx + yy)) ** 2:
@@ -116,9 +117,7 @@ def with_directions(edges: Array, radius_px: float) -> Array:
     """
     codes, reach = edges.astype(np.uint8), int(radius_px)
     if reach:
-        square = np.argwhere(np.ones((2 * reach + 1, 2 * reach + 1))) - reach
-        disc = square[np.hypot(*square.T) <= radius_px]
-        codes[edges] = _fit_lines(np.pad(np.ascontiguousarray(edges), reach), disc)
+        codes[edges] = _fit_lines(np.pad(np.ascontiguousarray(edges), reach), disc_offsets(radius_px))
     return codes
 
 

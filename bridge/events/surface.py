@@ -13,6 +13,8 @@ RADIUS_PX = 2
 FULL_WEIGHT, REPEAT_WEIGHT = 3, 1
 REPEAT_WITHIN = 5 * FULL_WEIGHT  # a repeat has the polarity of its pixel's last event, and less weight near it since
 NO_POLARITY = -1
+# A sensor's noise grows with its area, but outlines only with its side, so a large one must forget sooner.
+LARGE_SENSOR_PX, LARGE_SENSOR_SHARE = 100_000, 0.6
 WORN_OUT = 1000  # beyond any surface_depth
 
 
@@ -35,7 +37,9 @@ def _stamp(events: Array, weight_seen: int, wear: Array, stamps: Array, polariti
 class Surface:
     def __init__(self, sensor: Sensor, params: EventParameters) -> None:
         self._depth = FULL_WEIGHT * params.surface_depth
-        self._expiry = FULL_WEIGHT * max(round(params.surface_expiry * sensor.width * sensor.height), 1)
+        pixels = sensor.width * sensor.height
+        share = LARGE_SENSOR_SHARE if pixels > LARGE_SENSOR_PX else 1
+        self._expiry = FULL_WEIGHT * max(round(params.surface_expiry * pixels * share), 1)
         # Each pixel's wear is the weight of the events in its window since its own last. It starts worn out.
         self._wear = np.full((sensor.height + 2 * RADIUS_PX, sensor.width + 2 * RADIUS_PX), WORN_OUT, np.int16)
         self._stamps = np.zeros((sensor.height, sensor.width), np.int64)  # the weight seen up to its last event

@@ -79,6 +79,15 @@ def test_the_surface_is_the_references(seed, depth, expiry_events):
     assert expected and {(x, y) for y, x in np.argwhere(surface.edges()).tolist()} == expected
 
 
+@pytest.mark.parametrize(("height", "lifetime_events"), [(250, 100), (500, 120)])
+def test_a_large_sensor_forgets_sooner_for_its_area(height, lifetime_events):
+    events = noise(SMALL, 100_000, 100)[:130]
+    events["y"], events["x"] = 5 * np.array(np.divmod(np.arange(130), 50))  # none in another's window
+    surface = Surface(Sensor(400, height), EventParameters(surface_expiry=0.001))
+    surface.add(events)
+    assert surface.edges().sum() == lifetime_events
+
+
 def test_lava_and_brian2_agree_and_both_layers_fire(events):
     check = crosscheck_filter([events], SENSOR, EventParameters(), side_px=20, duration_us=40_000)
     assert check.agree and set(check.layers) == {"relays", "filter"}

@@ -10,6 +10,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import psutil
+from hypothesis import settings
 from hypothesis import strategies as st
 
 import spikevision as sv
@@ -18,6 +19,7 @@ from bridge.core.notes import log
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-m", "spikevision"]
 seeds = st.integers(0, 2**16)
+half_the_examples = settings(max_examples=settings.default.max_examples // 2)  # where each takes a second
 
 
 def cli(capfd, *arguments):

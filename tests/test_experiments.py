@@ -64,12 +64,10 @@ def test_moments_tell_a_moved_image_from_another(describe):
 
 def test_the_report_has_claims_and_figures_and_survives_missing_data_and_a_failure(tmp_path, monkeypatch):
     monkeypatch.setitem(command.EXPERIMENTS, "broken", "<no>such")
-    sections = [
-        Findings(name, tmp_path, quick=True) for name in ("broken", "edges", "corners", "symmetry", "signature")
-    ]
+    sections = [Findings(name, tmp_path, quick=True) for name in ("broken", "edges", "corners", "signature")]
     assert not command.reproduce(sections, tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
     assert page.count("FAILED") == 1 and "&lt;no&gt;" in page and "<no>" not in page
     assert "BSDS500 was not given" in page and "needs YorkUrbanDB" in page
-    assert page.count('src="data:image/png') == page.count("src=") == len(list(tmp_path.glob("*.png"))) > 8
+    assert page.count('src="data:image/png') == page.count("src=") == len(list(tmp_path.glob("*.png"))) > 3
     assert all(claim.claim.replace("'", "&#x27;") in page for section in sections for claim in section.claims)

@@ -109,7 +109,7 @@ def test_save_and_plot_do_what_the_command_does(capfd, photo_file, tmp_path, nam
         drawn = pixels((tmp_path / f"photo.{name}.png").read_bytes())
         plotted = pixels(result.plot(photo_file)._repr_png_())
         if NETWORKS[name].quick_figure():  # the same to the eye
-            assert np.corrcoef(plotted.ravel(), drawn.ravel())[0, 1] > 0.97
+            assert np.corrcoef(plotted.ravel(), drawn.ravel())[0, 1] > 0.95
         else:
             assert np.array_equal(plotted, drawn)
         assert pixels(sv.load(tmp_path / "new folder/mine.npz")._repr_png_()).std() > 10

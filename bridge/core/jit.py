@@ -98,7 +98,7 @@ class _CompileNotice(event.Listener):  # type: ignore[misc]
 
     def on_start(self, started: Any) -> None:
         dispatcher = started.data["dispatcher"]
-        if not self.told and dispatcher.py_func.__module__.startswith(("bridge.", "lava_procs.")):
+        if not self.told and str(dispatcher.py_func.__module__).startswith(("bridge.", "lava_procs.")):
             self.told = True
             if dispatcher.stats.cache_path:
                 log.warning("compiling the kernels; this happens once, and later runs start at once")

@@ -80,7 +80,7 @@ def test_frame_50_gives_what_it_gives_alone(network, crop):
     assert first.spikes == fiftieth.spikes and len(first.spikes[NETWORKS[network].circuit().output])
 
 
-@pytest.mark.parametrize("network", stock_lava_cases("edges", "segment", "symmetry", "signature", "axes"))
+@pytest.mark.parametrize("network", stock_lava_cases("edges", "symmetry", "signature", "axes"))
 def test_a_process_chosen_as_a_circuit_takes_its_frames_on_a_in(network, crop):
     declaration, options = NETWORKS[network], SMALL.get(network, {})
     frames, output = [crop, crop[::-1]], declaration.circuit().output

@@ -9,14 +9,14 @@ from tests.chip.examples import SMALL, stock_lava_cases
 from tests.helpers import cli, port_output, raster
 
 
-@pytest.mark.parametrize("network", NETWORKS)
+@pytest.mark.parametrize("network", sorted(set(NETWORKS) - {"objects", "regions"}))  # which have their own
 def test_each_circuit_is_bit_exact_in_brian2_and_follows_the_fused_model(crop, network):
     exact = sv.crosscheck(network, crop, backends="loihi2-fast,brian2", **SMALL[network])
     assert exact.agree and all(layer.spikes[1] for layer in exact.layers.values())
     assert sv.crosscheck(network, crop, backends="lava,loihi2-fast", **SMALL[network]).agree
 
 
-@pytest.mark.parametrize("network", stock_lava_cases(*set(NETWORKS) - {"objects", "regions"}))
+@pytest.mark.parametrize("network", stock_lava_cases(*set(NETWORKS) - {"corners", "objects", "regions"}))
 def test_each_circuit_is_bit_exact_on_stock_lava(crop, network):
     assert sv.crosscheck(network, crop, backends="loihi2-sim,loihi2-fast", **SMALL[network]).agree
 

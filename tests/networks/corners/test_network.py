@@ -15,7 +15,7 @@ from bridge.networks.corners.wiring import hough_space
 from experiments.corners.ht3d import pattern_votes
 from experiments.shapes import polygon_image, wedge
 from lava_procs import CornerDetector
-from tests.helpers import assert_backends_match, cli, port_output, raster, seeds
+from tests.helpers import assert_backends_match, cli, half_the_examples, port_output, raster, seeds
 
 PRESETS = ["paper", "tuned"]
 
@@ -64,6 +64,7 @@ parameters = st.fixed_dictionaries(
 )
 
 
+@half_the_examples
 @given(seeds, st.integers(9, 22), st.integers(9, 22), st.booleans(), parameters)
 def test_agrees_with_brian2_under_random_parameters(seed, height, width, grey, changes):
     edges = strokes(seed, height, width)

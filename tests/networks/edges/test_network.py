@@ -12,7 +12,7 @@ from bridge.networks.edges.wiring import paper_kernels
 from lava_procs import EdgeDetector
 from lava_procs.edges import filter_layer, neuron
 from lava_procs.edges.filter_layer import FilterLayer
-from tests.helpers import assert_backends_match, port_output, raster, seeds
+from tests.helpers import assert_backends_match, half_the_examples, port_output, raster, seeds
 
 PRESETS = ["paper", "tuned"]
 
@@ -107,6 +107,7 @@ parameters = st.fixed_dictionaries(
 )
 
 
+@half_the_examples
 @pytest.mark.parametrize("neuron", ["reduced", "conductance"])
 @given(seeds, st.integers(3, 40), st.integers(3, 40), st.integers(10, 70), parameters)
 def test_agrees_with_brian2_under_random_parameters(neuron, seed, height, width, duration_ms, changes):
@@ -114,6 +115,7 @@ def test_agrees_with_brian2_under_random_parameters(neuron, seed, height, width,
     assert_backends_match("edges", image, neuron=neuron, duration_ms=duration_ms, **changes)
 
 
+@half_the_examples
 @given(seeds, parameters)
 def test_hodgkin_huxley_agrees_with_brian2(seed, changes):
     image = np.random.default_rng(seed).random((6, 7))

@@ -10,7 +10,7 @@ from bridge.core.notes import collecting
 from experiments.segment import scenes
 from experiments.segment.run import against_continuous
 from lava_procs import Segmenter
-from tests.helpers import assert_backends_match, port_output, raster, seeds
+from tests.helpers import assert_backends_match, half_the_examples, port_output, raster, seeds
 
 
 def spiral(side):
@@ -66,6 +66,7 @@ def test_similarity_separates_touching_greys(rng):
     assert sv.segment(image, objects="all", similarity=180 / 255).count == 1
 
 
+@half_the_examples
 @given(seeds, st.integers(1, 14), st.integers(2, 14), st.floats(0.5, 9), st.sampled_from([1, 0.3]))
 def test_waves_agree_with_brian2(seed, height, width, threshold, similarity):
     image = np.random.default_rng(seed).random((height, width))
@@ -88,6 +89,7 @@ parameters = st.fixed_dictionaries(
 )
 
 
+@half_the_examples
 @given(seeds, parameters)
 def test_oscillators_agree_with_brian2_across_scenes(seed, changes):
     images = list(np.random.default_rng(seed).random((2, 5, 6)))

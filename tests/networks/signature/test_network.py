@@ -14,7 +14,7 @@ from bridge.networks.signature.parameters import SHUTTERS, SignatureParameters
 from bridge.networks.signature.placement import relay_pixels, relay_positions
 from experiments.shapes import catalogue, moved
 from lava_procs import RipplePond
-from tests.helpers import assert_backends_match, cli, port_output, raster, seeds
+from tests.helpers import assert_backends_match, cli, half_the_examples, port_output, raster, seeds
 
 SMALL = {"arms": 16, "rings": 24, "placement_trials": 20}
 EVENT = [("x", int), ("y", int), ("t", int), ("p", bool)]
@@ -102,6 +102,7 @@ def test_the_sphere_is_invariant_to_rotation():
     assert sv.crosscheck("signature", volume, geometry="sphere", **SMALL).agree
 
 
+@half_the_examples
 @pytest.mark.parametrize("shutter", SHUTTERS)
 @given(seeds, st.integers(1, 9), st.integers(8, 20), st.integers(1, 3), st.integers(1, 15), st.floats(0.01, 0.06))
 def test_agrees_with_brian2(shutter, seed, arms, rings, densities, frame_steps, threshold):

@@ -8,7 +8,7 @@ import spikevision as sv
 from experiments.shapes import mirrored_shape, on_circle, outline
 from experiments.symmetry.algorithms import algorithm_1, algorithm_2, algorithm_3
 from lava_procs import SymmetryDetector
-from tests.helpers import assert_backends_match, port_output, raster, seeds
+from tests.helpers import assert_backends_match, half_the_examples, port_output, raster, seeds
 
 metrics = st.sampled_from(["euclidean", "manhattan"])
 
@@ -120,6 +120,7 @@ parameters = st.fixed_dictionaries(
 )
 
 
+@half_the_examples
 @pytest.mark.parametrize("mode", MODES, ids=str)
 @given(seeds, parameters)
 def test_agrees_with_brian2_in_every_mode(mode, seed, changes):

@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from weakref import WeakSet
 
 import numpy as np
@@ -22,11 +22,15 @@ from bridge.core.result import R, Result
 from bridge.imaging.images import Reading
 from spikevision.backends import Backend, open_backend
 from spikevision.catalogue import look_up
+from spikevision.overlap import map_beside
 from spikevision.presenting import ResultPresenter, in_notebook
 from spikevision.reading import read_each, read_input, read_inputs
 from spikevision.reading.events import Recording
 from spikevision.recordings import READING_SETTINGS, is_numpy_file, is_recording, open_recording, peeked
 from spikevision.settings import EVENT_PRESET, EVENT_SPECS, split_settings
+
+if TYPE_CHECKING:
+    from bridge.events.frame import EventFrame
 
 AnyNetwork = TypeVar("AnyNetwork", bound="Network[Any]")
 
@@ -212,13 +216,19 @@ class Network(Generic[R]):
         view, network = self.declaration.event_view(), self.for_recordings()
         if network.params.takes_stack:
             raise InputError("a recording runs a frame at a time, but these parameters make several images one input")
+
+        def seen(frame: "EventFrame") -> tuple[Array, int]:
+            image = view(frame)
+            network._advise_on_recording(image)
+            return image, frame.time_us
+
+        def run(moment: tuple[Array, int]) -> tuple[Array, R]:
+            image, time_us = moment
+            with collecting():  # notes on a frame that we made, such as its being blank, would come in hundreds
+                return image, replace(network.run(image), time_us=time_us)
+
         with closing(event_frames(recording, recording.sensor, self.event_params, self.backend.name)) as frames:
-            for frame in frames:
-                image = view(frame)
-                network._advise_on_recording(image)
-                with collecting():  # notes on a frame that we made, such as its being blank, would come in hundreds
-                    result = network.run(image)
-                yield image, replace(result, time_us=frame.time_us)
+            yield from map_beside(run, map(seen, frames))
 
     def encode(self, image: Array) -> Array:
         while self._only_for_events:

@@ -13,10 +13,10 @@ from PIL import Image, ImageSequence
 import spikevision as sv
 from bridge.events.stream import EVENT_DTYPE
 from spikevision import recording_results
-from spikevision.batch.overlap import Helper
 from spikevision.catalogue import NETWORKS
 from spikevision.cli import progress
 from spikevision.figures.overlay import RED
+from spikevision.overlap import Helper
 from tests.helpers import cli, resources
 
 START_US, STEP_US, STEPS = 1_600_000_000_000_123, 4_000, 20
@@ -254,3 +254,11 @@ def test_a_batch_reads_and_writes_nothing_while_a_runtime_starts(capfd, tmp_path
 def test_a_recording_given_as_one_image_is_named(table):
     with pytest.raises(sv.InputError, match="got Recording"):
         sv.detect_corners(sv.read_events(table))
+
+
+def test_a_stream_gives_the_frames_before_a_fault(events, expected):
+    late = np.array([(80, 3, events["t"][-1], 1)], EVENT_DTYPE)
+    results = []
+    with pytest.raises(sv.InputError, match="outside the sensor"), sv.Network("corners", **SENSOR) as network:
+        results.extend(network.stream([events, late]))
+    assert facts(results) == facts(expected)

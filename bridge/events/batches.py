@@ -22,7 +22,8 @@ def joined(parts: list[Array]) -> Array:
     """As plain numbers, which NumPy copies far quicker than records."""
     if len(parts) == 1:
         return parts[0]
-    return np.concatenate([np.empty(0, np.int64), *(part.view(np.int64) for part in parts)]).view(EVENT_DTYPE)
+    numbers: Array = np.concatenate([np.empty(0, np.int64), *(part.view(np.int64) for part in parts)])
+    return numbers.view(EVENT_DTYPE)
 
 
 def _pieces(chunks: Iterable[Array]) -> Iterator[Array]:

@@ -45,4 +45,4 @@ def in_units(events: float) -> int:
 
 
 def retention_for(tau_ms: float) -> int:
-    return round(2**RETENTION_BITS * float(np.exp(-STEP_US / 1000 / tau_ms)))
+    return round((1 << RETENTION_BITS) * float(np.exp(-STEP_US / 1000 / tau_ms)))

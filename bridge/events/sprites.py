@@ -58,7 +58,7 @@ class Sprite:
 
 def regular_outline(corners: int, radius_px: float) -> Array:
     angles = 2 * pi * np.arange(corners) / corners
-    return radius_px * np.stack([np.sin(angles), -np.cos(angles)], axis=1)
+    return np.asarray(radius_px * np.stack([np.sin(angles), -np.cos(angles)], axis=1))
 
 
 def polygon_sprite(outline: Array, brightness: float | Array, motion: Motion, blur_px: float = 0.45) -> Sprite:

@@ -7,13 +7,13 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
+import spikevision as sv
 from bridge.core.activity import Array
 from bridge.events.batches import joined
 from bridge.events.simulation import SAMPLE_SENSOR as SENSOR
 from bridge.events.simulation import Camera, merged, noise, watch
 from bridge.events.sprites import Motion, polygon_sprite, regular_outline
 from experiments.findings import Findings
-from spikevision.network import Network
 
 EVENTS_PER_S = 1_000_000
 FRAME_US = 10_000
@@ -41,7 +41,7 @@ def busy_recording(laps: int) -> Array:
 def _timed_stream(path: Path) -> tuple[list[int], float, float]:
     """Each frame's points; then the seconds on the clock and of CPU, with Lava's processes and their start."""
     started_s, cpu_started_s = time.perf_counter(), sum(os.times()[:4])
-    with Network("corners", frame_us=FRAME_US, sensor_width=SENSOR.width, sensor_height=SENSOR.height) as network:
+    with sv.Network("corners", frame_us=FRAME_US, sensor_width=SENSOR.width, sensor_height=SENSOR.height) as network:
         points = [len(result.points) for result in network.stream(path)]
     return points, time.perf_counter() - started_s, sum(os.times()[:4]) - cpu_started_s
 

@@ -8,11 +8,10 @@ from pathlib import Path
 
 from bridge.core.notes import collecting
 from spikevision.batch.job import Job, Outcome
-from spikevision.batch.overlap import Helper, read_ahead
 from spikevision.batch.runs import InputRun, Picture, ShowProgress
+from spikevision.overlap import GRACE_S, Helper, read_ahead
 
 WRITES_WAITING = 2  # each holds a picture and its result
-READER_GRACE_S = 1.0
 
 
 def _show_nothing(path: Path, frames: int, share: float | None) -> None:
@@ -69,7 +68,7 @@ class Worker:
                 yield from finished(leaving=WRITES_WAITING)
             yield from finished(leaving=0)
         finally:
-            reader.close(READER_GRACE_S)
+            reader.close(GRACE_S)
             writer.close()
             if run:
                 run.abandon()

@@ -90,7 +90,7 @@ class Pooling:
         for bounds in map(self.block_bounds, (self.height, self.width)):
             block, blocks = np.arange(len(bounds) - 1), len(bounds) - 1
             sides.append(bounds[(block + reach_blocks + 1).clip(max=blocks)] - bounds[(block - reach_blocks).clip(0)])
-        return np.outer(*sides)
+        return np.asarray(np.outer(*sides))
 
     @property
     def most_spikes_in_a_block(self) -> int:

@@ -1,13 +1,15 @@
-"""Read and write on other threads while the network runs. Decoders and zlib release the GIL."""
+"""Let reading, the network and writing overlap. Decoders, zlib, our kernels and waits for Lava release the GIL."""
 
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future
 from functools import partial
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+U = TypeVar("U")
+GRACE_S = 1.0  # for a helper to end its task, when the caller has given up
 _Task = tuple[Callable[[], Any], "Future[Any]"]
 
 
@@ -44,3 +46,26 @@ def read_ahead(items: Iterator[T], reader: Helper, runs_alone: Callable[[T], boo
         upcoming = None if runs_alone(item) else reader.submit(partial(next, items, None))
         yield item
         item = upcoming.result() if upcoming else next(items, None)
+
+
+def map_beside(work: Callable[[T], U], items: Iterator[T]) -> Generator[U, None, None]:
+    """As `map`, but each item is worked on by a helper while the caller's own thread makes the next.
+
+    The helper is idle during the first item, which may fork, and whenever the caller has an outcome in hand.
+    """
+    item = next(items, None)
+    if item is None:
+        return
+    yield work(item)
+    item, helper = next(items, None), Helper("network")
+    try:
+        while item is not None:
+            outcome = helper.submit(partial(work, item))
+            try:
+                item = next(items, None)
+            except Exception:  # the items before a fault still count
+                yield outcome.result()
+                raise
+            yield outcome.result()
+    finally:
+        helper.close(GRACE_S)

@@ -16,7 +16,7 @@ demo: $(VENV)/.product
 	$(BIN)/spikevision demo -o out/demo
 
 test: $(VENV)/.everything
-	$(BIN)/python -m pytest -q -n 2 $(TESTS)
+	$(BIN)/python -m pytest -q -n 2 --dist worksteal $(TESTS)
 
 lint: $(VENV)/.everything
 	$(BIN)/ruff check .

@@ -1,4 +1,5 @@
 import gc
+import logging
 import os
 
 import numpy as np
@@ -24,12 +25,14 @@ settings.register_profile("unshrunk", settings.get_profile("quick"), phases=[Pha
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
 
 
-@pytest.fixture(scope="session", autouse=True)
-def quick_collections():
-    """Brian2 collects garbage before every run. Without the imported modules in it, that is ten times quicker."""
+@pytest.fixture(autouse=True)
+def quick_brian2():
+    """Brian2 collects garbage before every run, and logs all its code. Both would take longer than most runs."""
     import brian_models  # noqa: F401
 
-    gc.freeze()
+    logging.getLogger("brian2").setLevel(logging.WARNING)
+    gc.collect()
+    gc.freeze()  # leaves the modules and compiled kernels so far out of later collections
 
 
 @pytest.fixture(scope="session")

@@ -6,9 +6,9 @@ from pathlib import Path
 from PIL import Image
 
 from spikevision.reading import video
+from spikevision.reading.formats import HEAD_BYTES
 
 UNSTATED_PER_S = 10.0  # as for the pages of a TIFF
-HEAD_BYTES = 2048
 
 
 def frames_per_s(path: Path) -> float:

@@ -16,7 +16,7 @@ from bridge.networks.shape.memory_file import holds_memory, restore_examples
 from spikevision.catalogue import look_up
 from spikevision.learning import Memory
 from spikevision.presenting import ResultPresenter
-from spikevision.reading.files import check_file
+from spikevision.reading.paths import check_file
 from spikevision.recording_results import RECORDING_FORMAT_VERSION, RecordingResults
 from spikevision.storage import ORIGIN
 

@@ -26,7 +26,8 @@ from spikevision.overlap import map_beside
 from spikevision.presenting import ResultPresenter, in_notebook
 from spikevision.reading import read_each, read_input, read_inputs
 from spikevision.reading.events import Recording
-from spikevision.recordings import READING_SETTINGS, is_numpy_file, is_recording, open_recording, peeked
+from spikevision.reading.files import is_numpy_file
+from spikevision.recordings import READING_SETTINGS, is_recording, open_recording, peeked
 from spikevision.settings import EVENT_PRESET, EVENT_SPECS, split_settings
 
 if TYPE_CHECKING:

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from bridge.events.parameters import EventParameters
-from spikevision.reading import npy
 from spikevision.reading.events import Recording, holds_events, read_events
-from spikevision.reading.files import check_file
+from spikevision.reading.paths import check_file
 
 READING_SETTINGS = ("sensor_width", "sensor_height", "time_unit", "columns")
 
@@ -31,13 +30,6 @@ def is_recording(source: object) -> bool:
     if isinstance(source, Path):
         check_file(source)
     return isinstance(source, Recording) or (isinstance(source, Path | np.ndarray) and holds_events(source))
-
-
-def is_numpy_file(source: object) -> bool:
-    if not isinstance(source, Path):
-        return False
-    with source.open("rb") as file:
-        return file.read(len(npy.SIGNATURE)) == npy.SIGNATURE
 
 
 def open_recording(source: Any, params: EventParameters) -> Recording:

@@ -19,7 +19,6 @@ HELD_OUT_SEEDS = range(1000, 1100)
 DURATIONS_US = {30: 800_000, 120: 300_000, 500: 100_000}  # by speed in px/s
 NOISE_HZ = {"clean": (0.05, 0.3), "noisy": (2.0, 8.0)}  # the range of a pixel's rate
 HOT_PIXELS = 10
-TEXTURES = ("none", "patches", "background")
 GRIDS = ((2, 2), (3, 2), (3, 2), (4, 2), (4, 3))  # across and down, with a shape in each cell
 NO_CORNERS = np.empty((0, 2))
 

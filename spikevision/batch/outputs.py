@@ -13,7 +13,7 @@ from spikevision.batch.naming import content_id, frame_stem, source_id
 from spikevision.figures.png import stamp_of_png
 from spikevision.figures.saving import save_result
 from spikevision.network import Network
-from spikevision.reading.files import check_file
+from spikevision.reading.paths import check_file
 from spikevision.storage import stamp_of
 
 

@@ -69,7 +69,7 @@ def run_batch(job: "Job", inputs: list[Path], as_json: bool, workers: int = 1, s
     from spikevision.batch.cluster import run_on_cluster
     from spikevision.batch.inputs import expand
     from spikevision.batch.naming import output_stems
-    from spikevision.reading.files import check_file
+    from spikevision.reading.paths import check_file
     from spikevision.storage import make_folder
 
     job.open()  # a bad setting is one error, not one for each input

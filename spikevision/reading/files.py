@@ -15,8 +15,6 @@ from spikevision.reading.formats import decoder_of
 from spikevision.reading.paths import check_file
 from spikevision.reading.sequence import images_of
 
-__all__ = ["check_file", "read_event_array", "read_frames"]
-
 
 def read_frames(path: Path, reading: Reading) -> Iterator[Array]:
     check_file(path)
@@ -35,12 +33,18 @@ def read_frames(path: Path, reading: Reading) -> Iterator[Array]:
         raise InputError(f"{path} is damaged or truncated ({one_line(error)})") from error
 
 
+def is_numpy_file(source: object) -> bool:
+    if not isinstance(source, Path):
+        return False
+    with source.open("rb") as file:
+        return file.read(len(npy.SIGNATURE)) == npy.SIGNATURE
+
+
 def read_event_array(path: Path) -> Array | None:
     """The whole of a .npy file that holds events; None for anything else."""
     check_file(path)
-    with path.open("rb") as file:
-        if file.read(len(npy.SIGNATURE)) != npy.SIGNATURE:
-            return None
+    if not is_numpy_file(path):
+        return None
     try:
         array = np.load(path, mmap_mode="r")
     except (ValueError, EOFError):  # read_frames will say why

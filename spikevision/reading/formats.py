@@ -7,7 +7,7 @@ from spikevision.reading import fits, heif, jpeg, jpeg2000, jpegxl, netpbm, npy,
 from spikevision.reading.frame import Decoder
 from spikevision.reading.unread import UnreadFormat, refuse_by_name
 
-_HEAD_BYTES = 2048
+HEAD_BYTES = 2048
 _TIFF = re.compile(rb"(II[*+]\0|MM\0[*+])(?!....CR\x02)", re.DOTALL)  # Canon's raw files begin as TIFF
 _SIGNATURES: list[tuple[re.Pattern[bytes], Decoder]] = [
     (re.compile(re.escape(npy.SIGNATURE)), npy.frames),
@@ -24,7 +24,7 @@ _SIGNATURES: list[tuple[re.Pattern[bytes], Decoder]] = [
 def decoder_of(path: Path) -> Decoder:
     """Raises `UnreadFormat` for a file that is no picture or film in a format that we read."""
     with path.open("rb") as file:
-        head = file.read(_HEAD_BYTES)
+        head = file.read(HEAD_BYTES)
     if _TIFF.match(head):
         from spikevision.reading import tiff  # tifffile is slow to import
 

@@ -273,19 +273,3 @@ def suits_conv(link: Connection) -> TypeGuard[Convolution]:
     if not isinstance(link, Convolution) or link.is_delayed:
         return False
     return max(*link.kernel.shape[2:], *link.padding, *link.stride, *link.dilation, link.groups) <= MAX_CONV_SETTING
-
-
-def one_to_one(source: str, target: str, size: int, weight: int, weight_exp: int = 0) -> Bundle:
-    return Bundle(source, target, lambda: (np.arange(size), np.arange(size)), size, 1, weight, weight_exp)
-
-
-def all_to_all(source: str, target: str, sources: int, targets: int, weight: int) -> Bundle:
-    return Bundle(
-        source, target, lambda: np.divmod(np.arange(sources * targets), targets), sources * targets, sources, weight
-    )
-
-
-def mantissa_and_exponent(weight: float, largest: int = 255) -> tuple[int, int]:
-    """The nearest weight·2^exponent that is no smaller in size."""
-    exponent = max(0, int(np.ceil(np.log2(max(abs(weight), 1) / largest))))
-    return int(np.sign(weight) * np.ceil(abs(weight) / 2**exponent)), exponent

@@ -11,23 +11,23 @@ wave at each candidate that none has reached, one at a time in raster order. Whe
 next tick. After the last level, `clear` fires every latch, which resets it, and keeps those spikes from `pixels`.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
+from bridge.chip.bundles import one_to_all, one_to_one
 from bridge.chip.circuit import SCALE, STATE_LIMIT, Circuit, Population, Source
-from bridge.chip.connections import Bundle, Convolution, all_to_all, mantissa_and_exponent, one_to_one
+from bridge.chip.connections import Bundle, Convolution
+from bridge.chip.parts import Part, latches
 from bridge.chip.wave_sheet import (
     FOUR_NEIGHBOURS,
     STEPS_FROM_CLOCK_TO_DONE,
     STEPS_FROM_WAVE_TO_CLOCK,
-    Part,
     WaveSheet,
-    delayed,
-    latches,
     spread,
 )
-from bridge.core.activity import Array, Spikes
+from bridge.chip.weights import mantissa_and_exponent, synaptic_weight
+from bridge.core.activity import Array, Spikes, spikes_of_one_neuron
 
 LAYERS = ("gates", "candidates", "pixels", "inhibitor", "tick", "done")  # whose spikes the kernel derives
 NEIGHBOURS = int(FOUR_NEIGHBOURS.sum())
@@ -42,17 +42,6 @@ STEPS_FROM_CLOCK_TO_LEADER = 9
 STEPS_FROM_CLOCK_TO_CLEAR = STEPS_FROM_CLOCK_TO_DONE + 1  # the arbiter's last neuron is `settled` here
 STEPS_FROM_CLOCK_TO_TICK = STEPS_FROM_CLOCK_TO_CLEAR + 1
 STEPS_FROM_CLEAR_TO_DONE = 4
-
-
-def synaptic_weight(weight: int) -> int:
-    """The nearest that a synapse can hold, and no smaller in size."""
-    mantissa, exponent = mantissa_and_exponent(weight)
-    return mantissa << exponent
-
-
-def weighted(bundle: Bundle, weight: int, delay: int = 0) -> Bundle:
-    mantissa, exponent = mantissa_and_exponent(weight)
-    return replace(bundle, weight=mantissa, weight_exp=exponent, delay=delay)
 
 
 @dataclass(frozen=True)
@@ -117,12 +106,12 @@ class LevelledSheet:
         return Part(
             [latches("gates", pixels.plane, vth=gate_span), latches("candidates", leaders.plane, vth=lead_span)],
             [
-                weighted(all_to_all(started_by, "gates", 1, pixels.size, 1), gate_span, delay=1),
-                weighted(all_to_all("tick", "gates", 1, pixels.size, 1), self.gate_unit),
-                weighted(all_to_all("clear", "gates", 1, pixels.size, 1), max(self.deepest, gate_span) + 1),
+                one_to_all(started_by, "gates", pixels.size, gate_span, delay=1),
+                one_to_all("tick", "gates", pixels.size, self.gate_unit),
+                one_to_all("clear", "gates", pixels.size, max(self.deepest, gate_span) + 1),
                 self._at_leaders("gates", "candidates", lead_span),
-                weighted(all_to_all("tick", "candidates", 1, leaders.size, 1), self.lead_unit, delay=1),
-                weighted(all_to_all("clear", "candidates", 1, leaders.size, 1), max(self.deepest, 1), delay=1),
+                one_to_all("tick", "candidates", leaders.size, self.lead_unit, delay=1),
+                one_to_all("clear", "candidates", leaders.size, max(self.deepest, 1), delay=1),
             ],
         )
 
@@ -138,9 +127,9 @@ class LevelledSheet:
                 one_to_one("gates", "recruited", pixels.size, NEIGHBOURS),
                 Convolution("pixels", "recruited", FOUR_NEIGHBOURS, padding=(1, 1)),
                 Bundle("chosen", "recruited", self._leader_pixel_pairs, leaders.size, fan_in=1, weight=1),
-                delayed(all_to_all("clear", "recruited", 1, pixels.size, 1), 1),  # meets the cleared gate's spike
+                one_to_all("clear", "recruited", pixels.size, 1, delay=1),  # meets the cleared gate's spike
                 one_to_one("recruited", "pixels", pixels.size, 1),
-                delayed(all_to_all("clear", "pixels", 1, pixels.size, -1), 2),
+                one_to_all("clear", "pixels", pixels.size, -1, delay=2),
             ],
         )
 
@@ -152,8 +141,8 @@ class LevelledSheet:
             [
                 one_to_one("candidates", "dismissed", leaders.size, 1),
                 self._at_leaders("pixels", "dismissed", 1),
-                delayed(all_to_all("clear", "dismissed", 1, leaders.size, 1), 2),  # meets the cleared candidate's spike
-                delayed(spread("first_row", "chosen", leaders.row_of_pixel, 1), 3),
+                one_to_all("clear", "dismissed", leaders.size, 1, delay=2),  # meets the cleared candidate's spike
+                spread("first_row", "chosen", leaders.row_of_pixel, 1, delay=3),
                 spread("first_column", "chosen", leaders.column_of_pixel, 1),
             ],
         )
@@ -169,10 +158,10 @@ class LevelledSheet:
             [Population("tick", 1, vth=0), latches("clear", 1, vth=self.levels - 1), Population("done", 1, vth=0)],
             [
                 one_to_one(started_by, "tick", 1, 1),
-                delayed(one_to_one("settled", "tick", 1, 1), 1),
+                one_to_one("settled", "tick", 1, 1, delay=1),
                 one_to_one("settled", "clear", 1, 1),
                 one_to_one("clear", "tick", 1, -1),
-                delayed(one_to_one("clear", "done", 1, 1), STEPS_FROM_CLEAR_TO_DONE - 1),
+                one_to_one("clear", "done", 1, 1, delay=STEPS_FROM_CLEAR_TO_DONE - 1),
             ],
         )
         # A tick reaches the clock together with the inhibitor's veto, if it has set a wave going.
@@ -198,12 +187,12 @@ class LevelledSheet:
             Source("lead", leaders.plane, self.levels, leaders.size),
             Source("start", (1,), 1, 1),
         ]
-        populations, connections = self.parts(started_by="start")
-        connections += [
-            weighted(one_to_one("gate", "gates", pixels.size, 1), -self.gate_unit),
-            weighted(one_to_one("lead", "candidates", leaders.size, 1), -self.lead_unit),
+        inhibition = [
+            one_to_one("gate", "gates", pixels.size, -self.gate_unit),
+            one_to_one("lead", "candidates", leaders.size, -self.lead_unit),
         ]
-        return Circuit(populations, connections, self.most_steps(), inputs, stop_on="done")
+        whole = Part.joined(self.parts(started_by="start"), Part([], inhibition, inputs))
+        return whole.circuit(self.most_steps(), stop_on="done")
 
     def bounded(self, gate: Array, lead: Array) -> tuple[Array, Array]:
         """Levels of the right shapes, from 0 to `levels`, which stands for never."""
@@ -214,4 +203,4 @@ class LevelledSheet:
     def input_spikes(self, gate: Array, lead: Array) -> dict[str, Spikes]:
         """One frame for the circuit of `for_levels`, all at step 0."""
         gate, lead = self.bounded(gate, lead)
-        return {"gate": Spikes.at_step(0, gate), "lead": Spikes.at_step(0, lead), "start": Spikes.from_events([0], [0])}
+        return {"gate": Spikes.at_step(0, gate), "lead": Spikes.at_step(0, lead), "start": spikes_of_one_neuron([0])}

@@ -24,6 +24,11 @@ NEURON_RANGES = {
 }
 
 
+def reset_interval_from(steps: int) -> int:
+    """The shortest reset interval of at least that many steps. A chip resets only at a power of two."""
+    return 1 << (steps - 1).bit_length()
+
+
 @dataclass(frozen=True)
 class Excess:
     what: str

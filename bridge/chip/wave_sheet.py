@@ -14,14 +14,14 @@ A latch is a potential that does not leak, so it sends nothing while it waits. E
 takes back all that the input put into the latches. So the sheet is at rest when `done` fires, and stays there.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import dataclass
 
 import numpy as np
 
+from bridge.chip.bundles import all_to_one, one_to_all, one_to_one
 from bridge.chip.circuit import Circuit, Population, Source
-from bridge.chip.connections import Bundle, Connection, Convolution, all_to_all, one_to_one
+from bridge.chip.connections import Bundle, Convolution
+from bridge.chip.parts import Part, latches
 from bridge.core.activity import Array
 
 FOUR_NEIGHBOURS = np.array([[[[0, 1, 0], [1, 0, 1], [0, 1, 0]]]])
@@ -34,38 +34,16 @@ STEPS_FROM_CLOCK_TO_DONE = 3
 STEPS_FROM_WAVE_TO_CLOCK = 3  # counted from the first hop that finds no pixel
 
 
-class Part(NamedTuple):
-    """Populations, and the connections onto them."""
-
-    populations: list[Population]
-    connections: list[Connection]
-
-    @classmethod
-    def joined(cls, *parts: "Part") -> "Part":
-        return cls(
-            [population for part in parts for population in part.populations],
-            [connection for part in parts for connection in part.connections],
-        )
-
-
-def latches(name: str, shape: int | Sequence[int], vth: int) -> Population:
-    return Population(name, shape, vth, dv=0)
-
-
-def delayed(bundle: Bundle, steps: int) -> Bundle:
-    return replace(bundle, delay=steps)
-
-
 def _gathered(source: str, target: str, line_of_pixel: Array, weight: int) -> Bundle:
     """From each pixel to the neuron of its row, or of its column."""
     pixels, lines = line_of_pixel.size, int(line_of_pixel[-1, -1]) + 1
     return Bundle(source, target, lambda: (np.arange(pixels), line_of_pixel.ravel()), pixels, pixels // lines, weight)
 
 
-def spread(source: str, target: str, line_of_pixel: Array, weight: int) -> Bundle:
+def spread(source: str, target: str, line_of_pixel: Array, weight: int, delay: int = 0) -> Bundle:
     """From the neuron of each row, or of each column, to its pixels."""
     pixels = line_of_pixel.size
-    return Bundle(source, target, lambda: (line_of_pixel.ravel(), np.arange(pixels)), pixels, 1, weight)
+    return Bundle(source, target, lambda: (line_of_pixel.ravel(), np.arange(pixels)), pixels, 1, weight, delay=delay)
 
 
 def _first_only(source: str, target: str, length: int) -> Convolution:
@@ -117,11 +95,11 @@ class WaveSheet:
             [latches("pixels", self.plane, vth=1), Population("touched", self.plane, vth=1)],
             [
                 from_neighbours,
-                delayed(spread("first_row", "touched", self.row_of_pixel, 1), 3),
+                spread("first_row", "touched", self.row_of_pixel, 1, delay=3),
                 spread("first_column", "touched", self.column_of_pixel, 1),
                 one_to_one(opened_by, "pixels", self.size, 1),
                 one_to_one("touched", "pixels", self.size, 1),
-                delayed(one_to_one("touched", "pixels", self.size, -1), 1),
+                one_to_one("touched", "pixels", self.size, -1, delay=1),
                 one_to_one("pixels", "pixels", self.size, 1),
             ],
         )
@@ -146,10 +124,10 @@ class WaveSheet:
             ],
             [
                 _gathered("pixels", "active_rows", self.row_of_pixel, 1),
-                all_to_all("active_rows", "inhibitor", self.height, 1, 1),
-                delayed(one_to_one("inhibitor", "clock", 1, 1), self.hop_steps),
+                all_to_one("active_rows", "inhibitor", self.height, 1),
+                one_to_one("inhibitor", "clock", 1, 1, delay=self.hop_steps),
                 one_to_one("inhibitor", "clock", 1, -1),
-                delayed(one_to_one(started_by, "clock", 1, 1), delay),
+                one_to_one(started_by, "clock", 1, 1, delay=delay),
             ],
         )
 
@@ -170,13 +148,13 @@ class WaveSheet:
             [
                 _gathered(enlisted_by, "empty_rows", self.row_of_pixel, -1),
                 _gathered(dismissed_by, "empty_rows", self.row_of_pixel, 1),
-                all_to_all("clock", "empty_rows", 1, self.height, 1),
+                one_to_all("clock", "empty_rows", self.height, 1),
                 one_to_one("rows", "empty_rows", self.height, -1),
-                delayed(all_to_all("clock", "rows", 1, self.height, 1), 1),
+                one_to_all("clock", "rows", self.height, 1, delay=1),
                 one_to_one("empty_rows", "rows", self.height, -1),
                 _first_only("rows", "first_row", self.height),
-                delayed(one_to_one("clock", none_left, 1, 1), 2),
-                all_to_all("rows", none_left, self.height, 1, -1),
+                one_to_one("clock", none_left, 1, 1, delay=2),
+                all_to_one("rows", none_left, self.height, -1),
             ],
         )
 
@@ -197,7 +175,7 @@ class WaveSheet:
                 one_to_one(enlisted_by, "leaders", self.size, 1),
                 one_to_one(dismissed_by, "leaders", self.size, -1),
                 spread("first_row", "leaders", self.row_of_pixel, 1),
-                delayed(spread("first_row", "leaders", self.row_of_pixel, -1), 1),
+                spread("first_row", "leaders", self.row_of_pixel, -1, delay=1),
                 one_to_one("leaders", "leaders", self.size, 2),
                 _gathered("leaders", "columns", self.column_of_pixel, 1),
                 _first_only("columns", "first_column", self.width),
@@ -228,4 +206,4 @@ class WaveSheet:
         if self.has_links:
             inputs.append(Source("cuts", (2, self.height, self.width), 1, 2 * self.size - self.height - self.width))
             parts.append(self.links(cut_by="cuts"))
-        return Circuit(*Part.joined(*parts), steps=start_step + self.most_steps(), inputs=inputs, stop_on="done")
+        return Part.joined(*parts).circuit(start_step + self.most_steps(), inputs, stop_on="done")

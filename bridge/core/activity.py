@@ -84,6 +84,11 @@ NO_SPIKES = Spikes(np.empty(0, np.int32), np.empty(0, np.int64))
 NEURON_BITS = 36
 
 
+def spikes_of_one_neuron(steps: ArrayLike) -> Spikes:
+    """The spikes of a layer that has a single neuron."""
+    return Spikes.from_events(steps, np.zeros_like(steps))
+
+
 def event_keys(steps: Array, neurons: Array) -> Array:
     """One integer for each (step, neuron), in the order of `Spikes`."""
     return np.asarray((steps.astype(np.int64) << NEURON_BITS) | neurons)

@@ -8,8 +8,9 @@ from lava.magma.core.process.process import AbstractProcess
 from lava.proc.conv.process import Conv
 from lava.proc.io.source import RingBuffer
 
+from bridge.chip.bundles import one_to_one
 from bridge.chip.circuit import Circuit, Population, Source
-from bridge.chip.connections import Connection, one_to_one
+from bridge.chip.connections import Connection
 from bridge.chip.limits import excesses
 from bridge.core.activity import Array, Shape
 from bridge.core.errors import InputError, ParameterError

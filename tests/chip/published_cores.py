@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 import spikevision as sv
+from bridge.chip.bundles import all_to_all
 from bridge.chip.circuit import Source
-from bridge.chip.connections import all_to_all
 
 
 class Layer(NamedTuple):

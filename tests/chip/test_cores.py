@@ -8,8 +8,8 @@ from lava.proc.conv.process import Conv
 
 import spikevision as sv
 from bridge.chip import cores
+from bridge.chip.bundles import all_to_all, one_to_one
 from bridge.chip.circuit import Source
-from bridge.chip.connections import all_to_all, one_to_one
 from bridge.chip.cores import Block, Demand, cores_by_population
 from bridge.chip.fit import fit_report
 from lava_procs.chip.graph import StockGraph
@@ -66,7 +66,7 @@ def test_pilotnets_input_neurons_take_the_cores_that_intel_reports():
     ("link", "sources", "count", "limit"),
     [
         (one_to_one("given", "layer", 8190, 1), 8190, 2, "neurons"),
-        (replace(one_to_one("given", "layer", 8190, 1), delay=62), 8190, 64, "delays"),
+        (one_to_one("given", "layer", 8190, 1, delay=62), 8190, 64, "delays"),
         (all_to_all("given", "layer", 1000, 8190, 1), 1000, 161, "synapses"),  # 51 neurons fill 16 words an axon
     ],
 )

@@ -9,8 +9,8 @@ import psutil
 import pytest
 
 import spikevision as sv
+from bridge.chip.bundles import all_to_all, one_to_one
 from bridge.chip.circuit import Source
-from bridge.chip.connections import all_to_all, one_to_one
 from bridge.core import jit
 from bridge.core.activity import CircuitProbe, Spikes
 from lava_procs.engine import pathways, recording, stepping, wiring
@@ -123,7 +123,7 @@ def test_decay_wrap_and_saturation_are_exact_at_the_ends_of_24_bits(kept):
     population = sv.Population("n", len(ends), 2**17 - 1, du=4095 - kept, dv=4095 - kept, u=ends, v=ends[::-1])
     given = sv.Input("given", np.ones((1, 1)))
     for weight, exponent in ((1, 0), (-1, 0), (128, 9), (-128, 9)):  # twice the last two is exactly ±2^23
-        link = replace(all_to_all("given", "n", 1, len(ends), weight), weight_exp=exponent)
+        link = all_to_all("given", "n", 1, len(ends), weight, weight_exp=exponent)
         circuit = sv.Circuit([population], [link, link], 3, [given])
         assert_same(in_this_process(circuit)(circuit.input_spikes()), PlainCircuit(circuit).run(circuit.input_spikes()))
 

@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from scipy import ndimage
 
 import spikevision as sv
+from bridge.chip.bundles import one_to_one
 from bridge.chip.circuit import Source
-from bridge.chip.connections import one_to_one
 from bridge.chip.levelled_sheet import LAYERS, LevelledSheet
+from bridge.chip.parts import Part
 from bridge.chip.wave_labels import SILENT, labels_of_waves, spike_steps
 from bridge.core.activity import CircuitProbe
 from lava_procs.wave_sheet.waves import derive_waves
@@ -79,11 +80,11 @@ def test_plain_spikes_over_many_steps_add_up_to_levels_and_nothing_follows_done(
     sheet, steps = LevelledSheet(6, 9, levels=4, gate_unit=3, lead_unit=2, deepest=20), 20
     rasters = rng.random((2, steps, 1, 6, 9)) < rng.random((2, 1, 1, 6, 9))
     start = Source("start", (1,), 1, 1, sv.Spikes.from_events([steps - 1], [0]))
-    populations, connections = sheet.parts(started_by="start")
-    connections += [one_to_one("gate", "gates", 54, -1), one_to_one("lead", "candidates", 54, -1)]
+    inhibition = Part([], [one_to_one("gate", "gates", 54, -1), one_to_one("lead", "candidates", 54, -1)])
+    whole = Part.joined(sheet.parts(started_by="start"), inhibition)
     waves = derive_waves(sheet, rasters[0].sum(axis=0)[0] // 3, rasters[1].sum(axis=0)[0] // 2, start_step=steps - 1)
     inputs = [sv.Input("gate", rasters[0]), sv.Input("lead", rasters[1]), start]
-    run = sv.run_circuit(sv.Circuit(populations, connections, waves.steps + 40, inputs), backend=FAST)
+    run = sv.run_circuit(whole.circuit(waves.steps + 40, inputs), backend=FAST)
     assert_same_spikes(replace(run, steps=waves.steps), waves)
     assert max(spikes.steps.max() for spikes in run.spikes.values()) == waves.steps - 1
     assert not any(v.any() for v in run.v.values()) and 0 < len(run.spikes["pixels"]) < 54

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 
 import spikevision as sv
-from bridge.chip.connections import one_to_one
+from bridge.chip.bundles import one_to_one
 from bridge.core.notes import collecting
 from experiments.chip.nir_simulator import simulate
 from spikevision.catalogue import NETWORKS

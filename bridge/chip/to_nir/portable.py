@@ -19,7 +19,7 @@ from bridge.chip.limits import refuse_corruption
 from bridge.chip.to_nir.kernels import Window, in_window, reach, square_window, ungrouped_kernel
 from bridge.chip.to_nir.nodes import VALUES_PER_NEURON, Graph, cuba_fields, refuse_if_too_large
 from bridge.chip.to_nir.unrolling import CLOCK, Copy, Layer, Wire, part_shapes, unrolled
-from bridge.core.activity import Array, Shape, Spikes
+from bridge.core.activity import Array, Shape, spikes_of_one_neuron
 
 DT_S = 1e-4  # snnTorch assumes it
 THRESHOLD_MARGIN = 0.5 / SCALE  # half the last bit of v, so that float32 cannot tip a potential that equals vth
@@ -184,8 +184,7 @@ class PortableGraph:
         """The circuit's input spikes, as steps × the shape of the node `input`."""
         layout = self._layouts[0]
         refuse_if_too_large(self._steps * prod(layout.shape))
-        ticks = Spikes.from_events(np.arange(self._steps), np.zeros(self._steps))
-        given = self._circuit.input_spikes() | {CLOCK: ticks}
+        given = self._circuit.input_spikes() | {CLOCK: spikes_of_one_neuron(np.arange(self._steps))}
         frames = np.zeros((self._steps, *layout.shape), np.float32)
         for member, shape in layout.shapes.items():
             spikes = given[member.name].later(member.lag)

@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bridge.chip.bundles import one_to_one
 from bridge.chip.circuit import Circuit, Population
-from bridge.chip.connections import Bundle, Connection, Convolution, Entries, one_to_one
+from bridge.chip.connections import Bundle, Connection, Convolution, Entries
 from bridge.chip.to_nir.kernels import kernel_delays
 from bridge.chip.to_nir.nodes import bias_per_step, current_kept, has_starting_state, starting_pulses
 from bridge.core.activity import Array, Shape

@@ -17,6 +17,7 @@ from scipy import sparse
 from bridge.chip.circuit import Circuit, Population, Source
 from bridge.chip.connections import Bundle, Convolution, Projection
 from bridge.chip.mapping import ChipMapping, inexpressible
+from bridge.chip.parts import graded
 from bridge.core.activity import NO_SPIKES, Activity, Array, Shape, Spikes
 from bridge.networks.axes import synapses
 from bridge.networks.axes.parameters import AxisParameters
@@ -67,9 +68,9 @@ class AxisMapping(ChipMapping[AxisParameters]):
             inputs=[Source("lanes", planes, largest=1, most_spikes=prod(planes))],
             populations=[
                 *(Population(name, planes, vth=AND_THRESHOLD) for name in ANDS),
-                Population("detectors", prod(shapes["detectors"]), vth=0, graded=True),
-                Population("pools", prod(shapes["pools"]), vth=0, graded=True),
-                Population("axes", prod(shapes["axes"]), vth=wiring.threshold, graded=True),
+                graded("detectors", prod(shapes["detectors"])),
+                graded("pools", prod(shapes["pools"])),
+                graded("axes", prod(shapes["axes"]), vth=wiring.threshold),
             ],
             connections=[
                 *(link(wiring, parity) for link in (_delay_lines, _counting) for parity in (0, 1)),

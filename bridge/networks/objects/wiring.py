@@ -9,8 +9,9 @@ from math import ceil, log2
 
 import numpy as np
 
-from bridge.chip.levelled_sheet import LevelledSheet, synaptic_weight
+from bridge.chip.levelled_sheet import LevelledSheet
 from bridge.chip.limits import MAX_DELAY
+from bridge.chip.weights import synaptic_weight
 from bridge.core.activity import Array
 from bridge.networks.objects.parameters import ObjectParameters
 

@@ -15,14 +15,16 @@ from math import prod
 import numpy as np
 from scipy import sparse
 
+from bridge.chip.bundles import all_to_one, many_to_one, one_to_all, one_to_one
 from bridge.chip.circuit import FORGET, Circuit, Population, Source
-from bridge.chip.connections import Bundle, Connection, Convolution, Projection, all_to_all, one_to_one
-from bridge.chip.levelled_sheet import LAYERS, synaptic_weight, weighted
+from bridge.chip.connections import Connection, Convolution, Projection
+from bridge.chip.levelled_sheet import LAYERS
 from bridge.chip.limits import MAX_WEIGHT
 from bridge.chip.mapping import ChipMapping
+from bridge.chip.parts import Part, graded
 from bridge.chip.wave_labels import labels_of_waves, spike_steps
-from bridge.chip.wave_sheet import Part, delayed
-from bridge.core.activity import Activity, Array, Shape, Spikes
+from bridge.chip.weights import synaptic_weight
+from bridge.core.activity import Activity, Array, Shape, Spikes, spikes_of_one_neuron
 from bridge.networks.edges.circuit import EdgeMapping
 from bridge.networks.edges.circuit.timing import timetable
 from bridge.networks.regions.parameters import RegionParameters
@@ -39,10 +41,6 @@ STEPS_FROM_DONE_TO_FINISHED = 3  # at least
 SHARE_IN_MATCHING_REGIONS = 0.9
 
 
-def _graded(name: str, shape: int | Shape, vth: int = 0) -> Population:
-    return Population(name, shape, vth, graded=True)
-
-
 def _relay(pooling: Pooling) -> Part:
     """The sheet hears the edge neurons only while the shutter fires. Without their reset, as in NIR, they fire on.
 
@@ -53,7 +51,7 @@ def _relay(pooling: Pooling) -> Part:
         [Population("edge_relay", (1, pooling.height, pooling.width), vth=3)],
         [
             one_to_one("output", "edge_relay", pixels, 2),
-            all_to_all("shutter", "edge_relay", 1, pixels, 2),
+            one_to_all("shutter", "edge_relay", pixels, 2),
             Convolution("edge_relay", "gates", -np.outer(GATE_BLUR, GATE_BLUR)[None, None], padding=(1, 1)),
         ],
     )
@@ -74,39 +72,33 @@ def _totals(pooling: Pooling) -> Part:
     stages = ["blocks", *(f"over_{2**stage}_steps" for stage in range(1, pooling.doublings)), "strobed"]
     links: list[Connection] = [
         Convolution("edge_relay", "blocks", block, (margin, margin), stride=(spacing, spacing)),
-        weighted(all_to_all("strobe", "strobed", 1, leaders, 1), strobe_weight),
-        weighted(all_to_all("strobe", "totals", 1, leaders, 1), -strobe_weight, delay=1),
+        one_to_all("strobe", "strobed", leaders, strobe_weight),
+        one_to_all("strobe", "totals", leaders, -strobe_weight, delay=1),
         one_to_one("strobed", "totals", leaders, 1),
     ]
     for stage in range(pooling.doublings):
         copy = one_to_one(stages[stage], stages[stage + 1], leaders, 1)
-        links += [copy, delayed(copy, 2**stage)]
+        links += [copy, replace(copy, delay=2**stage)]
     thresholds = {"strobed": most_spikes}
-    return Part([_graded(name, plane, thresholds.get(name, 0)) for name in (*stages, "totals")], links)
+    return Part([graded(name, plane, thresholds.get(name, 0)) for name in (*stages, "totals")], links)
 
 
 def _means(pooling: Pooling) -> Part:
     """The edge spikes near each leader, and those of the whole picture."""
     plane, reach = (1, *pooling.sheet.leader_shape), NEARBY_BLOCKS // 2
     leaders, window = prod(plane), np.ones((1, 1, NEARBY_BLOCKS, NEARBY_BLOCKS), np.int64)
-
-    def into_groups() -> tuple[Array, Array]:
-        return np.arange(leaders), np.arange(leaders) // BLOCKS_PER_GROUP
-
     return Part(
-        [_graded("nearby", plane), _graded("groups", pooling.groups), _graded("everywhere", 1)],
+        [graded("nearby", plane), graded("groups", pooling.groups), graded("everywhere", 1)],
         [
             Convolution("totals", "nearby", window, (reach, reach), weight_exp=-pooling.nearby_halvings),
-            Bundle(
-                "totals", "groups", into_groups, leaders, min(leaders, BLOCKS_PER_GROUP), 1, -pooling.group_halvings
-            ),
-            replace(all_to_all("groups", "everywhere", pooling.groups, 1, 1), weight_exp=-pooling.everywhere_halvings),
+            many_to_one("totals", "groups", leaders, BLOCKS_PER_GROUP, 1, weight_exp=-pooling.group_halvings),
+            all_to_one("groups", "everywhere", pooling.groups, 1, weight_exp=-pooling.everywhere_halvings),
         ],
     )
 
 
 def _leads(pooling: Pooling) -> Part:
-    links: list[Connection] = [delayed(one_to_one("strobe", "start", 1, 1), STEPS_FROM_STROBE_TO_START - 1)]
+    links: list[Connection] = [one_to_one("strobe", "start", 1, 1, delay=STEPS_FROM_STROBE_TO_START - 1)]
     for source, (mantissas, exponent) in pooling.lead_weights.items():
         if mantissas.any():
             weights = -mantissas.ravel()
@@ -114,8 +106,8 @@ def _leads(pooling: Pooling) -> Part:
             links.append(Projection(source, "candidates", matrix, weight_exp=exponent))
     last_level = (pooling.sheet.levels - 1) * pooling.sheet.lead_unit
     fine = last_level % (MAX_WEIGHT + 1)  # one synapse has too few bits for it
-    to_first_leader = one_to_one("start", "candidates", 1, 1)
-    links += [weighted(to_first_leader, -part) for part in (last_level - fine, fine) if part]
+    # These reach the first leader alone.
+    links += [one_to_one("start", "candidates", 1, -part) for part in (last_level - fine, fine) if part]
     return Part([Population("start", 1, vth=0)], links)
 
 
@@ -128,15 +120,14 @@ def after_edges(pooling: Pooling, lag: int = 0) -> Circuit:
         Source("shutter", (1,), 1, duration),
         Source("strobe", (1,), 1, 1),
     ]
-    return Circuit(*parts, lag + pooling.start_step + sheet.most_steps(), inputs, stop_on="done")
+    return parts.circuit(lag + pooling.start_step + sheet.most_steps(), inputs, stop_on="done")
 
 
 def timing_spikes(pooling: Pooling, lag: int = 0) -> dict[str, Spikes]:
     """The inputs that are the same for every frame."""
-    open_steps = np.arange(pooling.params.duration_ms)
     return {
-        "shutter": Spikes.from_events(lag + open_steps, 0 * open_steps),
-        "strobe": Spikes.from_events([lag + pooling.strobe_step], [0]),
+        "shutter": spikes_of_one_neuron(lag + np.arange(pooling.params.duration_ms)),
+        "strobe": spikes_of_one_neuron([lag + pooling.strobe_step]),
     }
 
 
@@ -152,7 +143,7 @@ def _in_time_with_resets(period: int) -> Part:
         ],
         [
             one_to_one("done", "waiting", 1, MAX_WEIGHT),
-            delayed(one_to_one("waiting", "finished", 1, 1), 1),
+            one_to_one("waiting", "finished", 1, 1, delay=1),
             one_to_one("waiting", "finished", 1, -1),
         ],
     )
@@ -177,12 +168,13 @@ class RegionMapping(ChipMapping[RegionParameters]):
         edges, times = EDGES.circuit(size, params.edges), timetable(params.edges)
         rest = after_edges(Pooling(size[-2], size[-1], params), times.output_lag)
         parts = Part.joined(
-            *(Part(list(each.populations), list(each.connections)) for each in (edges, rest)),
+            Part(edges.populations, edges.connections),
+            Part(rest.populations, rest.connections),
             _in_time_with_resets(times.frame_steps),
         )
         periods = -(-(rest.steps + STEPS_FROM_DONE_TO_FINISHED) // times.frame_steps)
         inputs = [*edges.inputs, *(source for source in rest.inputs if source.name != "output")]
-        return Circuit(*parts, periods * times.frame_steps, inputs, stop_on="finished")
+        return parts.circuit(periods * times.frame_steps, inputs, stop_on="finished")
 
     def input_spikes(self, stimulus: Array, params: RegionParameters) -> dict[str, Spikes]:
         pooling = Pooling(stimulus.shape[-2], stimulus.shape[-1], params)

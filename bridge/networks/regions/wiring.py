@@ -8,13 +8,14 @@ Each leader pools the block of pixels around it, and nearby is 5×5 blocks. `cen
 
 from dataclasses import dataclass
 from functools import cached_property
-from math import ceil, floor, log2
+from math import floor, log2
 from typing import NamedTuple
 
 import numpy as np
 
 from bridge.chip.levelled_sheet import LevelledSheet
-from bridge.chip.limits import MAX_WEIGHT, WEIGHT_EXP_RANGE
+from bridge.chip.limits import WEIGHT_EXP_RANGE
+from bridge.chip.weights import in_8_bits
 from bridge.core.activity import Array
 from bridge.networks.regions.parameters import SheetParameters
 
@@ -32,12 +33,6 @@ class Weights(NamedTuple):
 
     mantissas: Array
     exponent: int
-
-    @classmethod
-    def nearest(cls, weights: Array) -> "Weights":
-        lowest = WEIGHT_EXP_RANGE[0]
-        exponent = ceil(log2(max(weights.max() / MAX_WEIGHT, 2.0**lowest)))
-        return cls(np.rint(weights / 2.0**exponent).astype(np.int64), exponent)
 
     def inhibition(self, payload: Array | float) -> Array:
         """Lava rounds a negative sum down, so its size is rounded up."""
@@ -152,7 +147,7 @@ class Pooling:
         for weights in spikes_per_payload.values():
             weights[0, 0] = 0
         scale = LEAD_UNITS_PER_SPIKE * params.coarseness
-        return {name: Weights.nearest(scale * weights) for name, weights in spikes_per_payload.items()}
+        return {name: Weights(*in_8_bits(scale * weights)) for name, weights in spikes_per_payload.items()}
 
     def lead_inhibition(self, nearby: Array, everywhere: float) -> Array:
         """Of each leader, from the payloads of those two pools."""

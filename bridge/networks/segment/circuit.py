@@ -9,7 +9,7 @@ import numpy as np
 from bridge.chip.circuit import Circuit
 from bridge.chip.mapping import ChipMapping, inexpressible
 from bridge.chip.wave_sheet import WaveSheet
-from bridge.core.activity import Activity, Array, Shape, Spikes
+from bridge.core.activity import Activity, Array, Shape, Spikes, spikes_of_one_neuron
 from bridge.networks.segment import wiring
 from bridge.networks.segment.labels import SILENT, wave_labels
 from bridge.networks.segment.parameters import SegmentParameters
@@ -45,7 +45,7 @@ class SegmentMapping(ChipMapping[SegmentParameters]):
         return _sheet(size, params).for_masks(_start_step(params))
 
     def input_spikes(self, stimulus: Array, params: SegmentParameters) -> dict[str, Spikes]:
-        spikes = {"mask": Spikes.at_step(0, stimulus > 0), "start": Spikes.from_events([_start_step(params)], [0])}
+        spikes = {"mask": Spikes.at_step(0, stimulus > 0), "start": spikes_of_one_neuron([_start_step(params)])}
         if _sheet(stimulus.shape, params).has_links:
             spikes["cuts"] = Spikes.at_step(0, _cuts(stimulus, params))
         return spikes

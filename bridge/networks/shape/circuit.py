@@ -15,19 +15,20 @@ from math import floor, prod, sqrt
 import numpy as np
 from scipy import sparse
 
+from bridge.chip.bundles import all_to_one, many_to_one, one_to_all, one_to_one
 from bridge.chip.circuit import SCALE, Circuit, Population, Source
-from bridge.chip.connections import Bundle, Census, Connection, Convolution, Projection, all_to_all, one_to_one
+from bridge.chip.connections import Bundle, Census, Connection, Convolution, Projection
 from bridge.chip.mapping import ChipMapping
+from bridge.chip.parts import Part, graded
 from bridge.core.activity import Activity, Array, Shape, Spikes
 from bridge.networks.shape import timetable as times
 from bridge.networks.shape import wiring
 from bridge.networks.shape.built_in import examples_of
 from bridge.networks.shape.parameters import ShapeParameters
 from bridge.networks.shape.weights import LARGEST_WEIGHT, longest_weights
+from bridge.networks.signature.circuit import relays_of_equal_discs
 
-FROM_OUTER_RING = np.array([[0, 0, 0], [0, 0, 0], [0, 1, 0]])  # square, because NIR assumes so
 GATE_WEIGHT, GATE_EXP = 128, 4  # together more than any bin's count
-Part = tuple[list[Population], list[Connection]]
 
 
 class LearntKernels(Convolution):
@@ -51,40 +52,39 @@ def _pond(params: ShapeParameters) -> Part:
     discs, rings, sectors, features = params.discs, params.rings, params.sectors, params.features
     sector_weights, bin_weights, thresholds, gains = wiring.pond(params)
     each_disc, each_feature = sparse.identity(discs), sparse.identity(features)
-    for_each_disc = np.ones((discs, 1, 1, 1), np.int64)
     from_ring_0 = sparse.kron(np.eye(1, rings), sector_weights.T)
     # Half a weight above the threshold, which the trace of the last step's potential cannot undo.
     level_biases = np.repeat(1 - 2 * thresholds, features)
     half_weight_exp = (SCALE // 2).bit_length() - 1
     populations = [
-        Population("relays", (discs, rings, params.arms), vth=0),
-        Population("sums", discs * sectors, vth=0, graded=True),
-        Population("bins", features, vth=0, graded=True),
+        graded("sums", discs * sectors),
+        graded("bins", features),
         Population(
             "levels", len(level_biases), vth=GATE_WEIGHT << GATE_EXP, bias_mant=level_biases, bias_exp=half_weight_exp
         ),
-        Population("pattern", features, vth=0, graded=True),
+        graded("pattern", features),
     ]
 
     def of_ring(ring: int) -> Projection:
         """Inner rings reach the sums first, and wait the longest."""
         onto_bins = sparse.kron(bin_weights[:, [ring]], sparse.identity(sectors))
-        return Projection("sums", "bins", _matrix(each_disc, onto_bins), delays=rings - 1 - ring)
+        return Projection("sums", "bins", _kronecker(each_disc, onto_bins), delays=rings - 1 - ring)
 
     feature_gains = np.broadcast_to(gains[:, None], params.pattern_shape).ravel()
-    return populations, [
-        Convolution("sensors", "relays", for_each_disc, groups=discs),
-        Convolution("relays", "relays", for_each_disc * FROM_OUTER_RING, padding=(1, 1), groups=discs),
-        Projection("relays", "sums", _matrix(each_disc, from_ring_0)),
+    connections: list[Connection] = [
+        Projection("relays", "sums", _kronecker(each_disc, from_ring_0)),
         *map(of_ring, range(rings)),
-        Projection("bins", "levels", _matrix(np.ones((params.levels, 1)), each_feature)),
+        Projection("bins", "levels", _kronecker(np.ones((params.levels, 1)), each_feature)),
         _from_clock(times.GATE, "levels", len(level_biases), GATE_WEIGHT, GATE_EXP),
-        Projection("levels", "pattern", _matrix(np.ones((1, params.levels)), sparse.diags(feature_gains, dtype=int))),
+        Projection(
+            "levels", "pattern", _kronecker(np.ones((1, params.levels)), sparse.diags(feature_gains, dtype=int))
+        ),
     ]
+    return Part.joined(relays_of_equal_discs(discs, rings, params.arms), Part(populations, connections))
 
 
-def _matrix(blocks: object, block: object) -> sparse.csr_matrix:
-    """The Kronecker product, without stored zeros."""
+def _kronecker(blocks: object, block: object) -> sparse.csr_matrix:
+    """The Kronecker product, without the zeros that SciPy stores in it."""
     matrix = sparse.csr_matrix(sparse.kron(blocks, block))
     matrix.eliminate_zeros()
     return matrix
@@ -93,13 +93,14 @@ def _matrix(blocks: object, block: object) -> sparse.csr_matrix:
 def _memory(kernels: Array, params: ShapeParameters) -> Part:
     sources = wiring.line_sources(params)
     populations = [
-        Population("lines", sources.shape, vth=0, graded=True),
-        Population("memory", (len(kernels), *wiring.poses(params)), vth=0, graded=True),
+        graded("lines", sources.shape),
+        graded("memory", (len(kernels), *wiring.poses(params))),
     ]
-    return populations, [
+    connections: list[Connection] = [
         Bundle("pattern", "lines", lambda: (sources.ravel(), np.arange(sources.size)), sources.size, 1, weight=1),
         LearntKernels("lines", "memory", kernels, weight_exp=-1),
     ]
+    return Part(populations, connections)
 
 
 def _race(examples: int, params: ShapeParameters) -> Part:
@@ -107,14 +108,11 @@ def _race(examples: int, params: ShapeParameters) -> Part:
     size, stride_exp = examples * poses, table.stride.bit_length() - 1
 
     def from_any_pose(source: str, target: str) -> Bundle:
-        return Bundle(source, target, lambda: (np.arange(size), np.arange(size) // poses), size, poses, weight=1)
-
-    def from_one(source: str, weight_exp: int) -> Bundle:
-        return Bundle(source, "racers", lambda: (np.zeros(size, int), np.arange(size)), size, 1, 1, weight_exp)
+        return many_to_one(source, target, size, poses, 1)
 
     def latch(name: str, started_by: str, ended_by: int) -> list[Connection]:
         return [
-            all_to_all(started_by, name, examples, 1, 1),
+            all_to_one(started_by, name, examples, 1),
             one_to_one(name, name, 1, 1),
             _from_clock(ended_by, name, 1, -1),
         ]
@@ -129,29 +127,28 @@ def _race(examples: int, params: ShapeParameters) -> Part:
         Population("inhibitor", 1, vth=0),
         Population("winner", examples, vth=0),
     ]
-    return populations, [
-        one_to_one("memory", "scouts", size, 1, -times.RACE_SHIFT),
+    connections: list[Connection] = [
+        one_to_one("memory", "scouts", size, 1, weight_exp=-times.RACE_SHIFT),
         _from_clock(times.SCOUT_TICK, "scouts", size, 1, stride_exp),
         from_any_pose("scouts", "alerts"),
         *latch("fine", "alerts", times.END_RAMP),
         _from_clock(times.RACER_TICK, "coarse", 1, 1),
         one_to_one("fine", "coarse", 1, -1),
-        one_to_one("memory", "racers", size, 1, -times.RACE_SHIFT),
-        from_one("coarse", stride_exp),
-        from_one("fine", 0),
+        one_to_one("memory", "racers", size, 1, weight_exp=-times.RACE_SHIFT),
+        one_to_all("coarse", "racers", size, 1, weight_exp=stride_exp),
+        one_to_all("fine", "racers", size, 1),
         from_any_pose("racers", "finishers"),
         *latch("inhibitor", "finishers", times.END_INHIBITION),
         one_to_one("finishers", "winner", examples, 1),
-        all_to_all("inhibitor", "winner", 1, examples, -1),
+        one_to_all("inhibitor", "winner", examples, -1),
     ]
+    return Part(populations, connections)
 
 
 def _circuit(pond: Part, kernels: Array, params: ShapeParameters) -> Circuit:
-    parts = pond, _memory(kernels, params), _race(len(kernels), params)
+    whole = Part.joined(pond, _memory(kernels, params), _race(len(kernels), params))
     clock, sensors = times.timetable(params).clock(), (params.discs, params.rings, params.arms)
-    return Circuit(
-        populations=[population for populations, _ in parts for population in populations],
-        connections=[link for _, links in parts for link in links],
+    return whole.circuit(
         steps=len(clock),
         inputs=[Source("sensors", sensors, 1, prod(sensors)), Source("clock", clock.shape[1:], 1, int(clock.sum()))],
     )

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bridge.chip.limits import reset_interval_from
 from bridge.core.activity import Array
 from bridge.networks.shape.parameters import ShapeParameters
 from bridge.networks.shape.weights import longest_weights
@@ -50,8 +51,8 @@ class Timetable(NamedTuple):
 
     @property
     def steps(self) -> int:
-        """A power of two, as a chip's periodic reset needs."""
-        return 1 << (self.end_step + CLEARING_STEPS + 1).bit_length()
+        """The clock's last spike needs a step to arrive, and steps count from 0."""
+        return reset_interval_from(self.end_step + CLEARING_STEPS + 2)
 
     def clock(self) -> Array:
         """Steps × CLOCK_NEURONS."""

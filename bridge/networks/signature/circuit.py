@@ -13,10 +13,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from bridge.chip.bundles import all_to_one, one_to_all, one_to_one
 from bridge.chip.circuit import Circuit, Population, Source
-from bridge.chip.connections import Bundle, Connection, Convolution, all_to_all, one_to_one
+from bridge.chip.connections import Bundle, Convolution
 from bridge.chip.limits import WEIGHT_EXP_RANGE
 from bridge.chip.mapping import ChipMapping
+from bridge.chip.parts import Part, graded
 from bridge.core.activity import Activity, Array, Shape, Spikes
 from bridge.networks.signature import wiring
 from bridge.networks.signature.parameters import SignatureParameters
@@ -32,37 +34,46 @@ def _offered_light(stimulus: Array, params: SignatureParameters) -> Spikes:
     return Spikes.joined([Spikes.at_step(step, stimulus[offered[step]]) for step in open_steps])
 
 
-def _relays(total_rings: int, params: SignatureParameters) -> tuple[Population, list[Connection]]:
-    """With the connections onto them. Discs of one size are the channels of convolutions, whose kernels cores share."""
-    if params.densities == 1:
-        discs = wiring.disc_count(total_rings, params)
-        for_each_disc = np.ones((discs, 1, 1, 1), np.int64)
-        return Population("relays", (discs, params.rings, params.arms), vth=0), [
+def relays_of_equal_discs(discs: int, rings: int, arms: int) -> Part:
+    """Each relay hears its sensor and the next ring out. As convolutions, these cost a core only one kernel."""
+    for_each_disc = np.ones((discs, 1, 1, 1), np.int64)
+    return Part(
+        [Population("relays", (discs, rings, arms), vth=0)],
+        [
             Convolution("sensors", "relays", for_each_disc, groups=discs),
             Convolution("relays", "relays", for_each_disc * FROM_OUTER_RING, padding=(1, 1), groups=discs),
-        ]
+        ],
+    )
+
+
+def _relays(total_rings: int, params: SignatureParameters) -> Part:
+    if params.densities == 1:
+        return relays_of_equal_discs(wiring.disc_count(total_rings, params), params.rings, params.arms)
     size, inward = total_rings * params.arms, wiring.inward_synapses(total_rings, params)
-    return Population("relays", size, vth=0), [
-        one_to_one("sensors", "relays", size, 1),
-        Bundle("relays", "relays", lambda: inward, len(inward.sources), fan_in=1, weight=1),
-    ]
+    return Part(
+        [Population("relays", size, vth=0)],
+        [
+            one_to_one("sensors", "relays", size, 1),
+            Bundle("relays", "relays", lambda: inward, len(inward.sources), fan_in=1, weight=1),
+        ],
+    )
 
 
 def _with_asynchronous_shutter(pond: Circuit) -> Circuit:
     (sensors,), size = pond.inputs, pond.size("sensors")
     # The exponent keeps a large count within the sensors' bits. Lava rounds down, so a count of 1 still blocks them.
-    blocking = replace(all_to_all("inhibitor", "sensors", 1, size, -1), weight_exp=min(WEIGHT_EXP_RANGE))
+    blocking = one_to_all("inhibitor", "sensors", size, -1, weight_exp=min(WEIGHT_EXP_RANGE))
     return Circuit(
         populations=[
             *pond.populations,
             Population("sensors", sensors.shape, vth=0),
-            Population("inhibitor", 1, vth=0, graded=True),
+            graded("inhibitor", 1),
         ],
         connections=[
             *pond.connections,
             one_to_one("light", "sensors", size, 1),
-            all_to_all("sensors", "inhibitor", size, 1, 1),
-            all_to_all("relays", "inhibitor", size, 1, 1),
+            all_to_one("sensors", "inhibitor", size, 1),
+            all_to_one("relays", "inhibitor", size, 1),
             blocking,
         ],
         steps=LIGHT_TO_SENSORS_STEPS + pond.steps + RECOVERY_STEPS,
@@ -82,16 +93,16 @@ class SignatureMapping(ChipMapping[SignatureParameters]):
         frames, total_rings, arms = size
         offered = wiring.offered_frames(frames, params)
         most_spikes = int(np.count_nonzero(offered != wiring.CLOSED)) * total_rings * arms
-        relays, onto_relays = _relays(total_rings, params)
+        relays = _relays(total_rings, params)
         summed = wiring.summing_synapses(total_rings, params)
         pond = Circuit(
-            populations=[relays, Population("sum", wiring.disc_count(total_rings, params), vth=0, graded=True)],
+            populations=[*relays.populations, graded("sum", wiring.disc_count(total_rings, params))],
             connections=[
-                *onto_relays,
+                *relays.connections,
                 Bundle("relays", "sum", lambda: summed, len(summed.sources), fan_in=arms, weight=1),
             ],
             steps=len(offered),
-            inputs=[Source("sensors", relays.shape, 1, most_spikes)],
+            inputs=[Source("sensors", relays.populations[0].shape, 1, most_spikes)],
         )
         return _with_asynchronous_shutter(pond) if params.shutter == "asynchronous" else pond
 

@@ -12,9 +12,11 @@ A detector keeps nothing from step to step, and a frame lasts until the slowest 
 
 import numpy as np
 
-from bridge.chip.circuit import Circuit, Population, Source, graded_spikes
-from bridge.chip.connections import Convolution, all_to_all
+from bridge.chip.bundles import one_to_all
+from bridge.chip.circuit import Circuit, Source, graded_spikes
+from bridge.chip.connections import Convolution
 from bridge.chip.mapping import ChipMapping, inexpressible
+from bridge.chip.parts import graded
 from bridge.core.activity import Activity, Array, Shape, Spikes
 from bridge.core.errors import InputError
 from bridge.networks.symmetry.drive import drive
@@ -56,10 +58,10 @@ class SymmetryMapping(ChipMapping[SymmetryParameters]):
         delays = wiring.fields[0].stencils[0][::-1, ::-1]  # as the detector sees its points
         rings = (delays != NO_SYNAPSE).astype(np.int64)[None, None]
         return Circuit(
-            populations=[Population("detectors", plane, vth=threshold, graded=True)],
+            populations=[graded("detectors", plane, vth=threshold)],
             connections=[
                 Convolution("input", "detectors", rings, (params.radius, params.radius), delays.clip(min=0)),
-                all_to_all("chance", "detectors", 1, pixels, 1),
+                one_to_all("chance", "detectors", pixels, 1),
             ],
             steps=wiring.steps,
             inputs=[

@@ -27,7 +27,7 @@ from bridge.core.activity import Activity, Array, Shape, Spikes
 from bridge.core.notes import tell
 from bridge.networks.corners import synapses
 from bridge.networks.corners.circuit.layout import Layout, layout_of
-from bridge.networks.corners.circuit.stages import STAGES, clock_spikes, direction_sets
+from bridge.networks.corners.circuit.stages import all_stages, clock_spikes, direction_sets
 from bridge.networks.corners.circuit.timetable import timetable
 from bridge.networks.corners.edge_map import NO_EDGE
 from bridge.networks.corners.parameters import CornerParameters
@@ -53,13 +53,7 @@ class CornerMapping(ChipMapping[CornerParameters]):
     def circuit(self, size: Shape, params: CornerParameters) -> Circuit:
         layout = layout_of(size, params)
         times = timetable(layout.space, params)
-        stages = [stage(layout, times, params) for stage in STAGES]
-        return Circuit(
-            populations=[population for stage in stages for population in stage.populations],
-            connections=[link for stage in stages for link in stage.connections],
-            steps=times.frame_steps,
-            inputs=[source for stage in stages for source in stage.inputs],
-        )
+        return all_stages(layout, times, params).circuit(times.frame_steps)
 
     def input_spikes(self, stimulus: Array, params: CornerParameters) -> dict[str, Spikes]:
         space = layout_of(stimulus.shape, params).space

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from bridge.chip.limits import reset_interval_from
 from bridge.networks.corners import wiring
 from bridge.networks.corners.parameters import CornerParameters
 
@@ -17,17 +18,13 @@ class Timetable(NamedTuple):
     race: wiring.Race
 
 
-def _power_of_two_from(steps: int) -> int:
-    return 1 << (steps - 1).bit_length()
-
-
 def timetable(space: wiring.Space, params: CornerParameters) -> Timetable:
     """The race is the fused model's, lengthened or cut at its start so that it ends just before the frame does."""
     fused = wiring.race(space, params)
     voting_steps = fused.first_step + RELAY_STEPS
-    reset_steps = max(_power_of_two_from(voting_steps), SHORTEST_RESET_STEPS)
+    reset_steps = max(reset_interval_from(voting_steps), SHORTEST_RESET_STEPS)
     wanted_steps = max(fused.stop_step + RELAY_STEPS + 1, 2 * reset_steps)
-    frame_steps = min(_power_of_two_from(wanted_steps), LONGEST_FRAME_STEPS)
+    frame_steps = min(reset_interval_from(wanted_steps), LONGEST_FRAME_STEPS)
 
     stop_step = frame_steps - 1
     turns = (stop_step - voting_steps) // fused.vote  # one for each number of votes from min_votes up

@@ -12,15 +12,17 @@ A LIF's threshold is fixed. So `rivals` and `lines` have one that their sums can
 """
 
 from dataclasses import replace
-from math import ceil, log2
 from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
 
+from bridge.chip.bundles import one_to_all
 from bridge.chip.circuit import FORGET, Population, Source, graded_spikes
-from bridge.chip.connections import Connection, Convolution, all_to_all
-from bridge.chip.limits import MAX_INPUT, MAX_WEIGHT, WEIGHT_EXP_RANGE
+from bridge.chip.connections import Connection, Convolution
+from bridge.chip.limits import MAX_INPUT, WEIGHT_EXP_RANGE
+from bridge.chip.parts import Part, graded
+from bridge.chip.weights import in_8_bits
 from bridge.core.activity import Array, Shape, Spikes
 from bridge.networks.edges import contours
 from bridge.networks.edges.circuit.timing import CONTOUR_LAG, timetable
@@ -54,14 +56,8 @@ def _scale(params: EdgeParameters, channels: int) -> _Scale:
     return _Scale(min(per_spike, per_level / spikes_per_level), per_level)
 
 
-def _in_8_bits(weights: Array) -> tuple[Array, int]:
-    """Whole weights, and the power of two that they are multiplied by."""
-    exponent = max(ceil(log2(max(weights.max() / MAX_WEIGHT, 1e-9))), WEIGHT_EXP_RANGE[0])
-    return np.rint(weights / 2.0**exponent).astype(np.int64), exponent
-
-
 def _convolution(source: str, target: str, weights: Array, keeps_size: bool = True) -> Convolution:
-    kernel, exponent = _in_8_bits(weights)
+    kernel, exponent = in_8_bits(weights)
     padding = (weights.shape[2] // 2, weights.shape[3] // 2) if keeps_size else (0, 0)
     return Convolution(source, target, kernel, padding, weight_exp=exponent)
 
@@ -77,17 +73,19 @@ def _inhibition(params: EdgeParameters, is_channel: Array, size: Shape, per_spik
     side = 2 * params.surround_radius_px + 1
     # The surround's one weight is too small for 8 bits, so its sum is divided again on the way to the lines.
     nearby = np.full((side, side), MEAN_PAYLOAD * params.surround / params.surround_area)
-    to_rows = _convolution("counts", "rows", of_channels * np.full(width, max(MEAN_PAYLOAD / width, 1 / 8)), False)
+    to_rows = _convolution(
+        "counts", "rows", of_channels * np.full(width, max(MEAN_PAYLOAD / width, 1 / 8)), keeps_size=False
+    )
     by_row = max(MEAN_PAYLOAD / (_actual(to_rows) * width * height), 2.0 ** WEIGHT_EXP_RANGE[0])
-    to_inhibitor = _convolution("rows", "inhibitor", np.full((1, 1, height, 1), by_row), False)
+    to_inhibitor = _convolution("rows", "inhibitor", np.full((1, 1, height, 1), by_row), keeps_size=False)
     payload_per_mean = _actual(to_rows) * _actual(to_inhibitor) * width * height
-    weight, exponent = _in_8_bits(np.array(MEAN_PAYLOAD * params.inhibitor / payload_per_mean))
+    weight, exponent = in_8_bits(np.array(MEAN_PAYLOAD * params.inhibitor / payload_per_mean))
     to_lines = _convolution("surround", "lines", np.full((params.orientations, 1, 1, 1), per_spike / MEAN_PAYLOAD))
     return [
         _convolution("counts", "surround", of_channels * nearby),
         to_rows,
         to_inhibitor,
-        replace(all_to_all("inhibitor", "surround", 1, height * width, int(weight)), weight_exp=exponent),
+        one_to_all("inhibitor", "surround", height * width, int(weight), weight_exp=exponent),
         replace(to_lines, kernel=-to_lines.kernel),
     ]
 
@@ -115,7 +113,7 @@ def _ramp(params: EdgeParameters, channels: int) -> Array:
     return np.array([MOST_HELD - (params.levels - 1) * per_level, *[per_level] * (params.levels - 1)])
 
 
-def clocks(params: EdgeParameters, channels: int) -> list[Source]:
+def _clocks(params: EdgeParameters, channels: int) -> list[Source]:
     return [Source(VERDICT, (1,), 1, 1), Source(RAMP, (1,), int(_ramp(params, channels).max()), params.levels)]
 
 
@@ -128,15 +126,12 @@ def clock_spikes(params: EdgeParameters, channels: int) -> dict[str, Spikes]:
     }
 
 
-def layers(params: EdgeParameters, channels: int, size: Shape) -> tuple[list[Population], list[Connection]]:
+def layers(params: EdgeParameters, channels: int, size: Shape) -> Part:
     """All that follows the filters."""
     times, per_spike, pixels = timetable(params), _scale(params, channels).per_spike, size[0] * size[1]
     groups = contours.filter_groups(params, channels, params.directions)
     rivals, crests, lines = len(contours.RIVALS), len(contours.CREST_WEIGHTS), params.orientations
     latch_threshold = LATCH_WEIGHT * lines + 1
-
-    def relays(name: str, *shape: int) -> Population:
-        return Population(name, shape, vth=0, graded=True)
 
     def keeping(name: str, planes: int, vth: int, du: int = FORGET, dv: int = FORGET) -> Population:
         """Neurons that keep their current or their potential until the frame ends."""
@@ -144,26 +139,25 @@ def layers(params: EdgeParameters, channels: int, size: Shape) -> tuple[list[Pop
         return Population(name, (planes, *size), vth, du, dv, reset_interval=interval, reset_offset=offset)
 
     populations = [
-        relays("counts", len(groups), *size),
-        relays("pooled", 1, *size),
-        relays("rows", 1, size[0], 1),
-        relays("inhibitor", 1, 1, 1),
-        relays("surround", 1, *size),
+        graded("counts", (len(groups), *size)),
+        graded("pooled", (1, *size)),
+        graded("rows", (1, size[0], 1)),
+        graded("inhibitor", (1, 1, 1)),
+        graded("surround", (1, *size)),
         keeping("rivals", rivals, MOST_HELD, dv=0),
         Population("crests", (crests, *size), contours.CREST_THRESHOLD),
         keeping("lines", lines, MOST_HELD, dv=0),
         keeping("output", 1, latch_threshold, du=0),
     ]
-    weight, exponent = _in_8_bits(np.array(MOST_HELD))
     links = [
         Convolution("filters", "counts", groups[:, :, None, None]),
         *_excitation(params, channels, per_spike),
         *_inhibition(params, np.arange(len(groups)) < channels, size, per_spike),
         Convolution("pooled", "rivals", contours.RIVAL_WEIGHTS[:, None], (1, 1)),
-        replace(all_to_all(VERDICT, "rivals", 1, rivals * pixels, int(weight)), weight_exp=exponent),
-        all_to_all(RAMP, "lines", 1, lines * pixels, 1),
+        one_to_all(VERDICT, "rivals", rivals * pixels, MOST_HELD),
+        one_to_all(RAMP, "lines", lines * pixels, 1),
         Convolution("rivals", "crests", contours.CREST_WEIGHTS, (1, 1)),
         Convolution("crests", "output", np.full((1, crests, 1, 1), latch_threshold)),
         Convolution("lines", "output", np.full((1, lines, 1, 1), LATCH_WEIGHT)),
     ]
-    return populations, links
+    return Part(populations, links, _clocks(params, channels))

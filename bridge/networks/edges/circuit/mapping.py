@@ -5,6 +5,7 @@ import numpy as np
 from bridge.chip.circuit import Circuit
 from bridge.chip.connections import Connection
 from bridge.chip.mapping import ChipMapping, inexpressible
+from bridge.chip.parts import Part
 from bridge.core.activity import Activity, Array, Shape, Spikes
 from bridge.networks.edges.circuit import contours, differences
 from bridge.networks.edges.circuit.filters import Channel, filter_neurons
@@ -46,9 +47,8 @@ class EdgeMapping(ChipMapping[EdgeParameters]):
         links: list[Connection] = [channel.connection() for channel in channels]
         populations = [filter_neurons(params, len(channels), plane)]
         if params.thin:
-            later, onwards = contours.layers(params, len(channels), plane)
-            inputs += contours.clocks(params, len(channels))
-            return Circuit(populations + later, links + onwards, timetable(params).frame_steps, inputs)
+            whole = Part.joined(Part(populations, links, inputs), contours.layers(params, len(channels), plane))
+            return whole.circuit(timetable(params).frame_steps)
         shares = np.ones(filters, np.int64)
         if params.combine == "differences":
             populations.append(differences.relay_neurons(filters, plane))

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from bridge.chip.circuit import DECAY_ONE
+from bridge.chip.limits import reset_interval_from
 from bridge.networks.edges.membrane import exact_step
 from bridge.networks.edges.parameters import EdgeParameters
 
@@ -22,7 +23,7 @@ def timetable(params: EdgeParameters) -> Timetable:
     shown_steps = params.steps if params.thin else params.steps - 1
     output_lag = CONTOUR_LAG if params.thin else FILTER_LAG + (params.combine == "differences")
     busy_steps = params.frame_steps + output_lag
-    frame_steps = 1 << (busy_steps - 1).bit_length()  # a chip resets only at a power of two
+    frame_steps = reset_interval_from(busy_steps)
     return Timetable(shown_steps, output_lag, frame_steps, shown_steps + FILTER_LAG, busy_steps % frame_steps)
 
 

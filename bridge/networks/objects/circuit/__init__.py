@@ -9,9 +9,9 @@ import numpy as np
 from bridge.chip.circuit import Circuit, Source
 from bridge.chip.levelled_sheet import LAYERS as SHEET_LAYERS
 from bridge.chip.mapping import ChipMapping
+from bridge.chip.parts import Part
 from bridge.chip.wave_labels import spike_steps
-from bridge.chip.wave_sheet import Part
-from bridge.core.activity import Activity, Array, Shape, Spikes
+from bridge.core.activity import Activity, Array, Shape, Spikes, spikes_of_one_neuron
 from bridge.networks.objects.circuit.depth import Outlines, depth_wave, onto_sheet
 from bridge.networks.objects.circuit.figure import figure_cells
 from bridge.networks.objects.circuit.holes import ground_wave, latest_inside_step
@@ -40,8 +40,7 @@ class ObjectMapping(ChipMapping[ObjectParameters]):
             outlines = Outlines("figure", cue="start", steps_after_cue=FIGURE_STEP)
             latest_outlines_step = FIGURE_STEP
         parts += [depth_wave(wiring, outlines), onto_sheet(wiring, outlines), wiring.sheet.parts(started_by="deadline")]
-        return Circuit(
-            *Part.joined(*parts),
+        return Part.joined(*parts).circuit(
             steps=latest_outlines_step + wiring.most_depth + wiring.sheet.most_steps(),
             inputs=[
                 Source("contrast", wiring.plane, FULL_CONTRAST, wiring.pixels, signed=True),
@@ -52,7 +51,7 @@ class ObjectMapping(ChipMapping[ObjectParameters]):
 
     def input_spikes(self, stimulus: Array, params: ObjectParameters) -> dict[str, Spikes]:
         contrast = stimulus.astype(np.int32) - FULL_CONTRAST
-        return {"contrast": Spikes.at_step(0, contrast), "start": Spikes.from_events([0], [0])}
+        return {"contrast": Spikes.at_step(0, contrast), "start": spikes_of_one_neuron([0])}
 
     def translate(self, run: Activity, circuit: Circuit, stimulus: Array, params: ObjectParameters) -> Activity:
         outputs = {"spike_step": spike_steps(run.spikes["pixels"], stimulus.shape)}

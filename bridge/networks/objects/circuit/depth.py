@@ -14,11 +14,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bridge.chip.bundles import one_to_all, one_to_one
 from bridge.chip.circuit import Population
 from bridge.chip.connections import Connection, Convolution
 from bridge.chip.limits import MAX_DELAY
-from bridge.chip.wave_sheet import Part
-from bridge.networks.objects.circuit.synapses import each_to_its_own, one_to_all
+from bridge.chip.parts import Part
 from bridge.networks.objects.wiring import (
     DIAGONAL_STEPS,
     SMOOTHING_TAPS,
@@ -52,7 +52,7 @@ def _timer(name: str, source: str, steps: int) -> Part:
     hop_steps = np.diff(np.arange(hops + 1) * steps // hops).tolist()
     return Part(
         [Population(neuron, 1, vth=0) for neuron in chain[1:]],
-        [one_to_all(*ends, 1, 1, delay=taken - 1) for ends, taken in zip(pairwise(chain), hop_steps, strict=True)],
+        [one_to_one(*ends, 1, 1, delay=taken - 1) for ends, taken in zip(pairwise(chain), hop_steps, strict=True)],
     )
 
 
@@ -66,10 +66,10 @@ def _specks(wiring: Wiring) -> Part:
         [Population("specks", wiring.plane, vth=0)],
         [
             one_to_all("speck_time", "specks", pixels, 3),
-            each_to_its_own("core", "specks", pixels, -2, delay=wiring.least_depth - wiring.least_bright_depth),
-            each_to_its_own("core", "specks", pixels, -1),
-            each_to_its_own("bright", "specks", pixels, -1),
-            each_to_its_own("bright", "bright", pixels, 1),
+            one_to_one("core", "specks", pixels, -2, delay=wiring.least_depth - wiring.least_bright_depth),
+            one_to_one("core", "specks", pixels, -1),
+            one_to_one("bright", "specks", pixels, -1),
+            one_to_one("bright", "bright", pixels, 1),
             one_to_all("speck_time", "bright", pixels, -1),
         ],
     )
@@ -83,13 +83,13 @@ def depth_wave(wiring: Wiring, outlines: Outlines) -> Part:
     own = Part(
         [Population(name, wiring.plane, vth=0) for name in ("core", "front")],
         [
-            each_to_its_own(outlines.inside, "core", pixels, 1),
-            each_to_its_own("core", "core", pixels, 1),
+            one_to_one(outlines.inside, "core", pixels, 1),
+            one_to_one("core", "core", pixels, 1),
             Convolution("front", "core", -neighbours, padding=(1, 1), delays=delays),
             one_to_all("deadline", "core", pixels, -1),
             one_to_all(outlines.cue, "front", pixels, 1, delay=cue_steps + STEPS_FROM_DEPTH_TO_FRONT - 1),
-            each_to_its_own("core", "front", pixels, 1, delay=1),
-            each_to_its_own("core", "front", pixels, -1),
+            one_to_one("core", "front", pixels, 1, delay=1),
+            one_to_one("core", "front", pixels, -1),
         ],
     )
     return Part.joined(
@@ -105,8 +105,8 @@ def onto_sheet(wiring: Wiring, outlines: Outlines) -> Part:
     pixels, spacing = wiring.pixels, wiring.smoothing_spacing
     connections: list[Connection] = [
         one_to_all("start", "gates", pixels, -wiring.veto),
-        each_to_its_own(outlines.inside, "gates", pixels, wiring.veto),
-        each_to_its_own("specks", "candidates", pixels, -wiring.veto),
+        one_to_one(outlines.inside, "gates", pixels, wiring.veto),
+        one_to_one("specks", "candidates", pixels, -wiring.veto),
     ]
     if wiring.params.split:
         smoothing, reach = np.outer(SMOOTHING_TAPS, SMOOTHING_TAPS)[None, None], len(SMOOTHING_TAPS) // 2 * spacing

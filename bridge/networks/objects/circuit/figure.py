@@ -10,15 +10,15 @@ figure  fires where all three do
     bright  hears contrast, less more than `strong` does, and helps to tell small objects from specks
 """
 
-from dataclasses import replace
 from math import prod
 
 import numpy as np
 
+from bridge.chip.bundles import many_to_one, one_to_all, one_to_one
 from bridge.chip.circuit import Population
-from bridge.chip.connections import Bundle, Convolution, Projection, one_to_one
-from bridge.chip.wave_sheet import Part
-from bridge.networks.objects.circuit.synapses import across, down, each_to_its_own, one_to_all
+from bridge.chip.connections import Bundle, Convolution, Projection
+from bridge.chip.parts import Part, graded
+from bridge.networks.objects.circuit.convolutions import across, down
 from bridge.networks.objects.wiring import (
     BRIGHT_GAIN,
     CREST_PEAK_BITS,
@@ -35,7 +35,7 @@ from bridge.networks.objects.wiring import (
 
 def _local_inhibitors(wiring: Wiring) -> Part:
     return Part(
-        [Population(name, wiring.plane, vth=0, graded=True) for name in ("pool_rows", "pool")],
+        [graded(name, wiring.plane) for name in ("pool_rows", "pool")],
         [
             across("contrast", "pool_rows", wiring.pool_taps, -POOL_BITS),
             down("pool_rows", "pool", wiring.pool_taps, -POOL_BITS),
@@ -47,18 +47,17 @@ def _ladder(name: str, gauge: Gauge, source: str, spacing: int, wiring: Wiring) 
     """Each rung has a grid of probes, and fires if enough of them do. The rungs that fire add up in the inhibitor."""
     probes, inhibitor = f"{name}_probes", f"{name}_inhibitor"
     rungs, per_rung = len(gauge.gains), prod(wiring.probe_shape)
-    count = rungs * per_rung
     return Part(
         [
             Population(probes, (rungs, *wiring.probe_shape), gauge.vth),
             Population(name, rungs, gauge.quorum - 1),
-            Population(inhibitor, 1, vth=0, graded=True),
+            graded(inhibitor, 1),
         ],
         [
             Convolution(
                 source, probes, gauge.gains[:, None, None, None], weight_exp=-RUNG_BITS, stride=(spacing, spacing)
             ),
-            Bundle(probes, name, lambda: (np.arange(count), np.arange(count) // per_rung), count, per_rung, weight=1),
+            many_to_one(probes, name, rungs * per_rung, per_rung, 1),
             Projection(name, inhibitor, gauge.weights[None], weight_exp=READING_BITS),
         ],
     )
@@ -67,7 +66,7 @@ def _ladder(name: str, gauge: Gauge, source: str, spacing: int, wiring: Wiring) 
 def _global_inhibitors(wiring: Wiring) -> Part:
     spacing = wiring.probe_spacing
     own = Part(
-        [Population("samples", (1, *wiring.probe_shape), vth=0, graded=True)],
+        [graded("samples", (1, *wiring.probe_shape))],
         [
             Convolution(
                 "contrast", "samples", np.ones((1, 1, 1, 1), int), delays=POOL_STEP - 1, stride=(spacing, spacing)
@@ -86,7 +85,7 @@ def _bright_cells(wiring: Wiring) -> Part:
     return Part(
         [Population("bright", wiring.plane, vth=0)],
         [
-            each_to_its_own("contrast", "bright", pixels, 1, delay=ON_STEP - 1),
+            one_to_one("contrast", "bright", pixels, 1, delay=ON_STEP - 1),
             one_to_all("noise_inhibitor", "bright", pixels, -BRIGHT_GAIN),
             one_to_all("peak_inhibitor", "bright", pixels, -BRIGHT_GAIN),
         ],
@@ -97,7 +96,7 @@ def figure_cells(wiring: Wiring) -> Part:
     pixels, thresholds = wiring.pixels, {"on": wiring.on_vth, "strong": 0, "crests": 0}
 
     def inhibition(source: str, target: str, bits: int = 0) -> Bundle:
-        return replace(one_to_all(source, target, pixels, -1), weight_exp=-bits)
+        return one_to_all(source, target, pixels, -1, weight_exp=-bits)
 
     own = Part(
         [
@@ -105,15 +104,13 @@ def figure_cells(wiring: Wiring) -> Part:
             Population("figure", wiring.plane, vth=len(thresholds) - 1),
         ],
         [
-            *(each_to_its_own("contrast", cells, pixels, 1, delay=ON_STEP - 1) for cells in thresholds),
+            *(one_to_one("contrast", cells, pixels, 1, delay=ON_STEP - 1) for cells in thresholds),
             inhibition("noise_inhibitor", "on"),
             inhibition("noise_inhibitor", "strong", STRONG_NOISE_BITS),
             inhibition("peak_inhibitor", "strong"),
             inhibition("peak_inhibitor", "crests", CREST_PEAK_BITS),
-            replace(
-                one_to_one("pool", "crests", pixels, wiring.pool_weight, -POOL_BITS), delay=ON_STEP - POOL_STEP - 1
-            ),
-            *(each_to_its_own(cells, "figure", pixels, 1) for cells in thresholds),
+            one_to_one("pool", "crests", pixels, wiring.pool_weight, -POOL_BITS, delay=ON_STEP - POOL_STEP - 1),
+            *(one_to_one(cells, "figure", pixels, 1) for cells in thresholds),
         ],
     )
     return Part.joined(_local_inhibitors(wiring), _global_inhibitors(wiring), own, _bright_cells(wiring))

@@ -7,11 +7,13 @@ figure -> near_figure -> touched <-> ground -> ground_rows -> spreading -> groun
 
 import numpy as np
 
+from bridge.chip.bundles import all_to_one, many_to_one, one_to_all, one_to_one
 from bridge.chip.circuit import Population
-from bridge.chip.connections import Bundle, Convolution, all_to_all
-from bridge.chip.wave_sheet import FOUR_NEIGHBOURS, Part, latches
+from bridge.chip.connections import Bundle, Convolution
+from bridge.chip.parts import Part, latches
+from bridge.chip.wave_sheet import FOUR_NEIGHBOURS
 from bridge.core.activity import Array
-from bridge.networks.objects.circuit.synapses import across, down, each_to_its_own, one_to_all
+from bridge.networks.objects.circuit.convolutions import across, down
 from bridge.networks.objects.wiring import (
     FIRST_GROUND_STEP,
     GROUND_HOP_STEPS,
@@ -64,14 +66,14 @@ def _latches(wiring: Wiring) -> Part:
         [latches("ground", wiring.plane, GROUND_VTH), Population("inside", wiring.plane, vth=1)],
         [
             one_to_all("start", "ground", pixels, GROUND_VTH),
-            each_to_its_own("figure", "ground", pixels, -1),
-            each_to_its_own("touched", "ground", pixels, 1),
-            each_to_its_own("touched", "ground", pixels, -1, delay=1),
-            each_to_its_own("ground", "ground", pixels, 1),
+            one_to_one("figure", "ground", pixels, -1),
+            one_to_one("touched", "ground", pixels, 1),
+            one_to_one("touched", "ground", pixels, -1, delay=1),
+            one_to_one("ground", "ground", pixels, 1),
             one_to_all("ground_done", "ground", pixels, GROUND_VTH),
             one_to_all("ground_done", "ground", pixels, -GROUND_VTH, delay=1),
-            each_to_its_own("inside", "ground", pixels, 1),
-            each_to_its_own("ground", "inside", pixels, 1),
+            one_to_one("inside", "ground", pixels, 1),
+            one_to_one("ground", "inside", pixels, 1),
             one_to_all("ground_done", "inside", pixels, 1, delay=STEPS_FROM_REPORT_TO_INSIDE - 1),
         ],
     )
@@ -79,7 +81,6 @@ def _latches(wiring: Wiring) -> Part:
 
 def _end_of_wave(wiring: Wiring) -> Part:
     """`ground_done` fires where the next hop fails to come. The start stands for a first hop, in case there is none."""
-    pixels, width = wiring.pixels, wiring.width
     return Part(
         [
             Population("ground_rows", wiring.height, vth=0),  # one core could not hear every pixel
@@ -87,12 +88,12 @@ def _end_of_wave(wiring: Wiring) -> Part:
             Population("ground_done", 1, vth=0),
         ],
         [
-            Bundle("ground", "ground_rows", lambda: (np.arange(pixels), np.arange(pixels) // width), pixels, width, 1),
-            all_to_all("ground_rows", "spreading", wiring.height, 1, 1),
-            one_to_all("start", "spreading", 1, 1, delay=FIRST_GROUND_STEP + STEPS_FROM_GROUND_TO_SPREADING - 1),
-            one_to_all("spreading", "ground_done", 1, 1, delay=GROUND_HOP_STEPS),
-            one_to_all("spreading", "ground_done", 1, -1),
-            one_to_all("ground_done", "ground_done", 1, -1, delay=STEPS_FROM_GROUND_TO_REPORT),  # its pulse is no hop
+            many_to_one("ground", "ground_rows", wiring.pixels, wiring.width, 1),
+            all_to_one("ground_rows", "spreading", wiring.height, 1),
+            one_to_one("start", "spreading", 1, 1, delay=FIRST_GROUND_STEP + STEPS_FROM_GROUND_TO_SPREADING - 1),
+            one_to_one("spreading", "ground_done", 1, 1, delay=GROUND_HOP_STEPS),
+            one_to_one("spreading", "ground_done", 1, -1),
+            one_to_one("ground_done", "ground_done", 1, -1, delay=STEPS_FROM_GROUND_TO_REPORT),  # its pulse is no hop
         ],
     )
 

@@ -7,7 +7,6 @@ from typing import Any, ClassVar
 
 import numpy as np
 from lava.magma.core.process.ports.ports import InPort, OutPort
-from lava.magma.core.process.process import AbstractProcess
 from lava.magma.core.process.variable import Var
 from numpy.typing import ArrayLike
 
@@ -18,7 +17,7 @@ from bridge.core.blueprint import Blueprint
 from bridge.core.errors import BackendError, InputError, ParameterError
 from bridge.core.notes import tell
 from bridge.imaging.images import as_input
-from lava_procs.alarm import Alarm
+from lava_procs.base import AlarmedProcess, checked_shape, one_threshold
 from lava_procs.packets import PACKET_SHAPE
 from lava_procs.simulation import Simulation
 
@@ -45,9 +44,7 @@ class _Threshold(Var):
         """Checked here, in the user's own process."""
         if self.process.is_circuit:
             raise ParameterError("a circuit's threshold is part of its wiring; make a new Process with threshold=")
-        if np.size(value) != 1:
-            raise ParameterError(f"threshold is one number; got {np.size(value)}")
-        params = replace(self.process.params, threshold=np.asarray(value).item())
+        params = replace(self.process.params, threshold=one_threshold(value))
         super().set(np.array([params.threshold]))
         self.process.params = params
         for silence in self.process.blueprint.silences(params):
@@ -76,7 +73,7 @@ class _Potentials(Var):
         super().set(np.resize(potentials, self.shape))
 
 
-class NetworkProcess(AbstractProcess):
+class NetworkProcess(AlarmedProcess):
     """A whole network as one Lava Process. A subclass names its parts; `lava_procs.selection` finds its models."""
 
     blueprint: ClassVar[Blueprint[Any, Any]]
@@ -102,7 +99,6 @@ class NetworkProcess(AbstractProcess):
         name: str | None = None,
         **parameters: object,
     ) -> None:
-        self._runtime = None  # Lava's __del__ reads it, even when we refuse the arguments
         self.params = self.blueprint.parameters.from_preset(preset, **parameters)
         self.lock_step, self.is_circuit = lock_step, False
         if image is not None and shape is not None:
@@ -114,10 +110,9 @@ class NetworkProcess(AbstractProcess):
         if lock_step and shape is None:
             raise ParameterError("lock_step needs an image or a shape")
         if shape is not None:
-            shape = tuple(shape)
+            shape = checked_shape(shape)
             self.blueprint.check_stimulus_shape(shape, self.params)
 
-        self.alarm = Alarm()
         super().__init__(
             name=name,
             network=type(self),
@@ -125,7 +120,6 @@ class NetworkProcess(AbstractProcess):
             picture=picture,
             held=self.held,
             lock_step=lock_step,
-            alarm=self.alarm,
         )
         self.takes_packets = shape is None  # how sv.Network keeps one runtime for frames of every size
         if shape is None:
@@ -181,9 +175,6 @@ class NetworkProcess(AbstractProcess):
     def sends_plain_spikes(self) -> bool:
         return self.lock_step and not self.graded_output
 
-    @AbstractProcess.runtime.setter
-    def runtime(self, runtime: Any) -> None:
-        """Lava gives each Process the runtime just before it forks the actors."""
-        self._runtime = runtime
-        if not self.takes_packets:
-            self.alarm.attach(runtime)
+    def uses_alarm(self) -> bool:
+        """Packets run in our supervised runtime, which finds a model's errors itself."""
+        return not self.takes_packets

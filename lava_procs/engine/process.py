@@ -8,7 +8,6 @@ from lava.magma.core.model.py.model import PyLoihiProcessModel
 from lava.magma.core.model.py.ports import PyInPort, PyOutPort
 from lava.magma.core.model.py.type import LavaPyType
 from lava.magma.core.process.ports.ports import InPort, OutPort
-from lava.magma.core.process.process import AbstractProcess
 from lava.magma.core.process.variable import Var
 from lava.magma.core.resources import CPU
 from lava.magma.core.sync.protocols.loihi_protocol import LoihiProtocol
@@ -20,7 +19,7 @@ from bridge.chip.limits import refuse_corruption
 from bridge.core.activity import Array, CircuitProbe, Spikes
 from bridge.core.errors import BackendError, InputError, ParameterError
 from bridge.core.parameters import check_name
-from lava_procs.alarm import Alarm
+from lava_procs.base import AlarmedProcess
 from lava_procs.engine.inputs import pack_inputs
 from lava_procs.engine.stepping import Stepper, compile_kernels
 from lava_procs.engine.wiring import wire
@@ -38,7 +37,7 @@ class _Potentials(Var):
         super().set(np.resize(potentials, self.shape))
 
 
-class CircuitProcess(AbstractProcess):
+class CircuitProcess(AlarmedProcess):
     """A Circuit on the engine, bit for bit as stock Lava computes it in fixed point. It runs on the CPU.
 
     A frame ends after the circuit's `steps`, or when its `stop_on` fires. The next then starts, with the state and
@@ -69,7 +68,6 @@ class CircuitProcess(AbstractProcess):
         input: str | None = None,
         name: str | None = None,
     ) -> None:
-        self._runtime = None  # Lava's __del__ reads it, even when we refuse the arguments
         if not isinstance(circuit, Circuit):
             raise ParameterError(f"CircuitProcess takes a Circuit; got {type(circuit).__name__}")
         populations = {population.name: population for population in circuit.populations}
@@ -82,8 +80,7 @@ class CircuitProcess(AbstractProcess):
         compile_kernels()
 
         self.circuit, self.output, self.input, self.lock_step = circuit, output, input, lock_step
-        self.alarm = Alarm()
-        super().__init__(name=name, circuit=circuit, wiring=wire(circuit), output=output, input=input, alarm=self.alarm)
+        super().__init__(name=name, circuit=circuit, wiring=wire(circuit), output=output, input=input)
         shape = circuit.shapes[output]
         self.s_out = OutPort(shape=shape)
         self.v = _Potentials(shape=shape, init=np.resize(populations[output].v, shape))
@@ -94,12 +91,6 @@ class CircuitProcess(AbstractProcess):
     def refuse_a_chip(self) -> None:
         """Called under a chip's run configuration, where Lava would use the CPU without a word."""
         raise BackendError("CircuitProcess runs on the CPU alone; for a chip, use run_circuit with backend='loihi2'")
-
-    @AbstractProcess.runtime.setter
-    def runtime(self, runtime: Any) -> None:
-        """Lava gives each Process the runtime just before it forks the actors."""
-        self._runtime = runtime
-        self.alarm.attach(runtime)
 
 
 @implements(proc=CircuitProcess, protocol=LoihiProtocol)

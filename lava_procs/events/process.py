@@ -9,7 +9,6 @@ from lava.magma.core.model.py.model import PyLoihiProcessModel
 from lava.magma.core.model.py.ports import PyInPort, PyOutPort
 from lava.magma.core.model.py.type import LavaPyType
 from lava.magma.core.process.ports.ports import InPort, OutPort
-from lava.magma.core.process.process import AbstractProcess
 from lava.magma.core.process.variable import Var
 from lava.magma.core.resources import CPU
 from lava.magma.core.sync.protocols.loihi_protocol import LoihiProtocol
@@ -22,7 +21,7 @@ from bridge.events.filter_wiring import HIGHEST_POTENTIAL, UNITS_PER_EVENT, Filt
 from bridge.events.noise_gauge import NoiseGauge
 from bridge.events.parameters import EventParameters
 from bridge.events.stream import Sensor
-from lava_procs.alarm import Alarm
+from lava_procs.base import AlarmedProcess, checked_shape, one_threshold
 from lava_procs.events.neurons import FilterNeurons, compile_kernel
 from lava_procs.selection import pin_model
 
@@ -30,9 +29,7 @@ from lava_procs.selection import pin_model
 class _Threshold(Var):
     def set(self, value: ArrayLike, idx: None = None) -> None:
         """Checked here, in the user's own process."""
-        if np.size(value) != 1:
-            raise ParameterError(f"threshold is one number; got {np.size(value)}")
-        self.process.params = replace(self.process.params, filter_threshold=np.asarray(value).item())
+        self.process.params = replace(self.process.params, filter_threshold=one_threshold(value))
         super().set(np.array([self.process.params.filter_threshold]))
 
 
@@ -45,7 +42,7 @@ class _Potentials(Var):
         super().set(np.resize(events, self.shape))
 
 
-class EventFilter(AbstractProcess):
+class EventFilter(AlarmedProcess):
     """An event camera's noise filter: a spiking neuron for each polarity and pixel. It runs on the CPU.
 
     Each Lava step is 1 ms. In it, in this order:
@@ -82,15 +79,13 @@ class EventFilter(AbstractProcess):
         filter_quiet_ms: int = EventParameters.filter_quiet_ms,
         name: str | None = None,
     ) -> None:
-        self._runtime = None  # Lava's __del__ reads it, even when we refuse the arguments
         self.params = EventParameters(
             filter_threshold=filter_threshold, filter_tau_ms=filter_tau_ms, filter_quiet_ms=filter_quiet_ms
         )
-        shape = tuple(shape)
+        shape = checked_shape(shape)
         check_layout(shape, [(2, "H", "W")])
         compile_kernel()
-        self.alarm = Alarm()
-        super().__init__(name=name, sensor=Sensor(shape[2], shape[1]), params=self.params, alarm=self.alarm)
+        super().__init__(name=name, sensor=Sensor(shape[2], shape[1]), params=self.params)
         self.a_in = InPort(shape=shape)
         self.s_out = OutPort(shape=shape)
         self.v = _Potentials(shape=shape, init=0)
@@ -100,12 +95,6 @@ class EventFilter(AbstractProcess):
     def refuse_a_chip(self) -> None:
         """Called under a chip's run configuration, where Lava would use the CPU without a word."""
         raise BackendError("EventFilter runs on the CPU alone, since stock LIF neurons cannot express it")
-
-    @AbstractProcess.runtime.setter
-    def runtime(self, runtime: Any) -> None:
-        """Lava gives each Process the runtime just before it forks the actors."""
-        self._runtime = runtime
-        self.alarm.attach(runtime)
 
 
 @implements(proc=EventFilter, protocol=LoihiProtocol)

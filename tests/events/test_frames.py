@@ -19,7 +19,7 @@ from bridge.events.simulation import Camera, merged, noise, watch
 from bridge.events.sprites import Motion, polygon_sprite, regular_outline
 from bridge.events.stream import Sensor
 from bridge.events.surface import Surface
-from lava_procs import EventFilter
+from lava_procs import EdgeDetector, EventFilter
 from lava_procs.events.neurons import FilterNeurons
 from spikevision.events.crosschecking import crosscheck_filter
 from spikevision.events.frames import event_frames
@@ -148,3 +148,10 @@ def test_the_process_filters_in_a_stock_graph(events):
         process.stop()
     expected = reference.passing(events.tolist(), *SENSOR, threshold=1.6, tau_ms=20, quiet_ms=10)
     assert sent[places].tolist() == expected and not sent[counts == 0].any() and sent.sum() > 20 and v.max() > 1.6
+
+
+@pytest.mark.parametrize("process", [EventFilter, EdgeDetector])
+@pytest.mark.parametrize("shape", [64, (2, 8.5, 8), "64"])
+def test_a_process_refuses_a_shape_that_is_not_whole_numbers(process, shape):
+    with pytest.raises(sv.ParameterError, match="shape must be a tuple of whole numbers"):
+        process(shape=shape)

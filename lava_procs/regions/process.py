@@ -46,10 +46,13 @@ class RegionSheet(NetworkProcess):
                 if edges.lock_step != self.lock_step:
                     raise InputError("give RegionSheet and the EdgeDetector that feeds it the same lock_step")
                 duration = self.params.duration_ms
-                if edges.params.steps != duration if self.lock_step else edges.params.duration_ms > duration:
+                # In lock-step their frames must start together. Whole frames need only counts that are small enough.
+                sent_steps = edges.params.frame_steps if self.lock_step else edges.params.steps
+                suits = sent_steps == duration if self.lock_step else edges.params.duration_ms <= duration
+                if not suits:
                     raise InputError(
                         f"RegionSheet listens for duration_ms={duration} steps, but a frame of the EdgeDetector that "
-                        f"feeds it has {edges.params.steps}"
+                        f"feeds it has {sent_steps}"
                     )
 
     def refuse_a_chip(self) -> None:

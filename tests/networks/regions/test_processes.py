@@ -81,6 +81,7 @@ def test_v_shows_the_open_gates_and_a_potential_that_is_set_starts_a_wave():
         ({"lock_step": True}, {}, "same lock_step"),
         ({}, {"lock_step": True}, "same lock_step"),
         ({"lock_step": True, "preset": "paper"}, {"lock_step": True}, "duration_ms=32 steps.* has 50"),
+        ({"lock_step": True, "preset": "contours"}, {"lock_step": True}, "duration_ms=32 steps.* has 98"),
         ({}, {"duration_ms": 8}, "duration_ms=8 steps.* has 32"),
     ],
 )

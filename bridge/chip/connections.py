@@ -157,6 +157,9 @@ class Convolution:
     dilation: tuple[int, int] = (1, 1)
     groups: int = 1
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "kernel", np.asarray(self.kernel))  # it may come as nested lists
+
     def check(self, source: Shape, target: Shape) -> None:
         name = f"{self.source} -> {self.target}"
         kernel = whole_numbers(self.kernel, f"the weights of {name}")

@@ -27,9 +27,10 @@ def test_odd_weights_of_mixed_sign_survive():
     assert sv.run_circuit(circuit).u["sum"].tolist() == [64, -192]
 
 
-def test_a_convolution_is_scipys_correlation(rng):
+@pytest.mark.parametrize("given_as", [np.asarray, np.ndarray.tolist])
+def test_a_convolution_is_scipys_correlation(rng, given_as):
     image, kernel = rng.integers(0, 9, (2, 6, 7)), rng.integers(-9, 9, (3, 2, 3, 5))
-    link = sv.Convolution("given", "out", kernel, (1, 0))
+    link = sv.Convolution("given", "out", given_as(kernel), (1, 0))
     circuit = sv.Circuit([sv.Population("out", (3, 6, 3), 9999)], [link], 2, [sv.Input("given", image[None])])
     expected = [signal.correlate(np.pad(image, ((0, 0), (1, 1), (0, 0))), k, "valid")[0] for k in kernel]
     assert np.array_equal(sv.run_circuit(circuit).u["out"], 64 * np.array(expected))

@@ -103,8 +103,8 @@ def build(stimulus: Array, params: AxisParameters) -> Model:
 
     return Model(
         layers={
-            "lanes": Layer(cells, None, payload="sent"),
-            "detectors": Layer(detectors, None, payload="sent"),
+            "lanes": Layer(cells, potential=None, payload="sent"),
+            "detectors": Layer(detectors, potential=None, payload="sent"),
             "pools": Layer(pools, payload="sent"),
             "axes": Layer(axes, payload="sent"),
         },

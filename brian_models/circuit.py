@@ -114,7 +114,7 @@ def build(circuit: Circuit, probe: CircuitProbe, senders: Mapping[str, Any] | No
     stopper = groups.get(circuit.stop_on or "")
     return Model(
         layers={
-            name: Layer(group, None, payload="sent") if circuit.is_graded(name) else Layer(group)
+            name: Layer(group, potential=None, payload="sent") if circuit.is_graded(name) else Layer(group)
             for name, group in groups.items()
         },
         others=[*inputs.values(), *synapses],

@@ -60,13 +60,14 @@ def _correlating(
     """Synapses whose weights K correlate the source's planes with the kernels."""
     rows, columns = (axis.ravel() for axis in np.indices(shape))
     listed = [np.empty((3, 0))]
-    for (onto, off), kernel in kernels.items():
+    for (target_plane, source_plane), kernel in kernels.items():
         places = np.argwhere(kernel)
         for weight, (down, across) in zip(kernel[kernel != 0], places - np.array(kernel.shape) // 2, strict=True):
             y, x = rows + down, columns + across
             inside = np.flatnonzero((y >= 0) & (y < shape[0]) & (x >= 0) & (x < shape[1]))
             heard = y[inside] * shape[1] + x[inside]
-            listed.append(np.array([off * len(rows) + heard, onto * len(rows) + inside, np.full(len(inside), weight)]))
+            ends = source_plane * len(rows) + heard, target_plane * len(rows) + inside
+            listed.append(np.array([*ends, np.full(len(inside), weight)]))
     sources, targets, weights = np.hstack(listed)
     synapses = Synapses(source, target, "K : 1\n" + summed, on_pre=on_pre)
     if len(sources):
@@ -85,7 +86,7 @@ def _summed(order: int, source: Any, target: Any, shape: Shape, kernels: Kernels
 
 def _as_kernels(weights: Array) -> Kernels:
     """From target planes × source planes × height × width."""
-    return {(onto, off): weights[onto, off] for onto, off in np.ndindex(weights.shape[:2])}
+    return {(target, source): weights[target, source] for target, source in np.ndindex(weights.shape[:2])}
 
 
 def _dendrites(filters: Any, rivals: Any, lines: Any, shape: Shape, params: EdgeParameters) -> list[Any]:

@@ -76,7 +76,7 @@ def build(given: FilterInput, state: dict[str, Array], sensor: Sensor, params: E
         stage.when, stage.order = "after_synapses", order
 
     return Model(
-        layers={"relays": Layer(relays, None), "filter": Layer(cells)},
+        layers={"relays": Layer(relays, potential=None), "filter": Layer(cells)},
         others=[camera, *from_camera, *from_relays],
         steps=len(given.retention),
         read_out=lambda: {

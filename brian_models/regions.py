@@ -8,10 +8,10 @@ from dataclasses import replace
 from brian2 import SpikeMonitor
 
 from brian_models import circuit, edges
-from brian_models.runner import Model, step_of
+from brian_models.runner import Model, recorded_spikes
 from bridge.chip.levelled_sheet import LAYERS
 from bridge.chip.wave_labels import spike_steps
-from bridge.core.activity import Array, CircuitProbe, Spikes
+from bridge.core.activity import Array, CircuitProbe
 from bridge.networks.regions.circuit import after_edges, timing_spikes
 from bridge.networks.regions.parameters import RegionParameters
 from bridge.networks.regions.wiring import Pooling
@@ -28,8 +28,7 @@ def build(stimulus: Array, params: RegionParameters) -> Model:
     monitor = SpikeMonitor(sheet_model.layers["pixels"].group)
 
     def read_out() -> dict[str, Array]:
-        pixels = Spikes.from_events(step_of(monitor), monitor.i[:])
-        return {"spike_step": spike_steps(pixels, (height, width))} | edge_model.read_out()
+        return {"spike_step": spike_steps(recorded_spikes(monitor), (height, width))} | edge_model.read_out()
 
     unrecorded = [layer.group for name, layer in sheet_model.layers.items() if name not in LAYERS]
     edge_objects = [*(layer.group for layer in edge_model.layers.values()), *edge_model.others]

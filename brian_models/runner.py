@@ -11,11 +11,13 @@ from brian2.devices.device import RuntimeDevice
 from brian_models.compat import private_brian2
 from bridge.core.activity import Activity, Array, Probe, Spikes
 
+AFTER_THE_MONITORS = 9  # an order within the end of a step
+
 
 @dataclass(frozen=True)
 class Layer:
     group: Any
-    potential: str | None = "v"
+    potential: str | None = "v"  # the variable to trace, if there is one
     unit: Any = 1
     payload: str | None = None  # the variable that a graded spike carries
 
@@ -35,7 +37,7 @@ def step_of(monitor: Any) -> Array:
     return np.asarray(np.rint(monitor.t_[:] / monitor.clock.dt_), np.int64)
 
 
-def _recorded_spikes(monitor: Any, payload: str | None) -> Spikes:
+def recorded_spikes(monitor: Any, payload: str | None = None) -> Spikes:
     return Spikes.from_events(step_of(monitor), monitor.i[:], getattr(monitor, payload)[:] if payload else None)
 
 
@@ -75,7 +77,11 @@ def simulate(
         groups = [layer.group for layer in layers.values() if not isinstance(layer.group, b2.Subgroup)]
         network = b2.Network(*groups, *model.others, *spikes.values(), *traces.values())
         if (finished := model.finished) and steps is None:
-            network.add(b2.NetworkOperation(lambda: network.stop() if finished() else None, when="end", order=9))
+            network.add(
+                b2.NetworkOperation(
+                    lambda: network.stop() if finished() else None, when="end", order=AFTER_THE_MONITORS
+                )
+            )
         dt = b2.defaultclock.dt
         first_steps, retiring = model.early or (0, [])
         seconds = run(network, first_steps * dt) if first_steps else 0.0
@@ -88,7 +94,7 @@ def simulate(
             before_reading()
         activity = Activity(round(float(network.t / dt)), model.read_out())
         for name, monitor in spikes.items():
-            activity.spikes[name] = _recorded_spikes(monitor, layers[name].payload)
+            activity.spikes[name] = recorded_spikes(monitor, layers[name].payload)
         for name, monitor in traces.items():
             activity.traces[name] = np.array(getattr(monitor, layers[name].potential or "") / layers[name].unit).T
         return activity, seconds

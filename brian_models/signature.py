@@ -53,7 +53,11 @@ def build(stimulus: Array, params: SignatureParameters) -> Model:
     sensors = neurons(relay_count, VARIABLES, SENSOR, FIRES, light=light, shutter_is_open=timetable(shutter_is_open))
     relays = _counters(relay_count)
     sums = _counters(wiring.disc_count(rings, params))
-    layers = {"sensors": Layer(sensors, None), "relays": Layer(relays, None), "sum": Layer(sums, payload="v")}
+    layers = {
+        "sensors": Layer(sensors, potential=None),
+        "relays": Layer(relays, potential=None),
+        "sum": Layer(sums, payload="v"),
+    }
 
     # Each sensor fires its own relay.
     projection = connect(sensors, relays, SYNAPSE)

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from bridge.core.activity import Array
-from bridge.events.batches import joined
 from bridge.events.parameters import EventParameters
 from bridge.events.small_things import picture_of_small_thing, shows_a_small_thing
+from bridge.events.stream import joined
 from spikevision.declaration import EventView
 from spikevision.events.frames import event_frames
 from spikevision.reading.events import Recording

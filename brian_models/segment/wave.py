@@ -8,10 +8,10 @@ import numpy as np
 from brian2 import SpikeMonitor
 
 from brian_models.parts import connect, neurons
-from brian_models.runner import Layer, Model, step_of
+from brian_models.runner import Layer, Model, recorded_spikes
+from bridge.chip.wave_labels import spike_steps
 from bridge.core.activity import Array
 from bridge.networks.segment import wiring
-from bridge.networks.segment.labels import SILENT
 from bridge.networks.segment.parameters import SegmentParameters
 
 INTEGRATOR = """
@@ -44,15 +44,10 @@ def build(scene: Array, params: SegmentParameters) -> Model:
     ]
     monitor = SpikeMonitor(pixels)
 
-    def read_out() -> dict[str, Array]:
-        spike_step = np.full(scene.shape, SILENT, np.int32)
-        spike_step.flat[monitor.i[:]] = step_of(monitor)
-        return {"spike_step": spike_step}
-
     return Model(
-        layers={"pixels": Layer(pixels), "inhibitor": Layer(inhibitor, None), "done": Layer(done)},
+        layers={"pixels": Layer(pixels), "inhibitor": Layer(inhibitor, potential=None), "done": Layer(done)},
         others=[*synapses, monitor],
         steps=wiring.most_wave_steps(scene, plan),
-        read_out=read_out,
+        read_out=lambda: {"spike_step": spike_steps(recorded_spikes(monitor), scene.shape)},
         finished=lambda: len(done.spikes) > 0,
     )

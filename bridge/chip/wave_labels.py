@@ -15,6 +15,12 @@ def spike_steps(pixels: Spikes, size: Shape) -> Array:
     return spike_step
 
 
+def single_spikes(spike_step: Array) -> Spikes:
+    """The reverse of `spike_steps`."""
+    fired = np.flatnonzero(spike_step != SILENT)
+    return Spikes.from_events(spike_step.flat[fired], fired)
+
+
 @kernel
 def _recruiters(spike_step: Array) -> Array:
     """For each pixel, flattened, its neighbour that fired first; or itself, if none fired before it."""

@@ -9,21 +9,13 @@ from bridge.core.errors import InputError
 from bridge.events.filter_wiring import STEP_US, FilterInput, neurons_of
 from bridge.events.noise_gauge import WINDOW_STEPS, NoiseGauge
 from bridge.events.parameters import EventParameters
-from bridge.events.stream import EVENT_DTYPE, Sensor
+from bridge.events.stream import Sensor, joined
 
 EVENTS_AT_ONCE = 1 << 16  # few round trips to Lava, and little memory
 STEPS_AT_ONCE = 1000
 # After this long without events every potential is 0, at any time constant, and the gauge has forgotten all.
 # A longer silence changes nothing more, so it is not stepped.
 STEPS_TO_REST = 600 * WINDOW_STEPS
-
-
-def joined(parts: list[Array]) -> Array:
-    """As plain numbers, which NumPy copies far quicker than records."""
-    if len(parts) == 1:
-        return parts[0]
-    numbers: Array = np.concatenate([np.empty(0, np.int64), *(part.view(np.int64) for part in parts)])
-    return numbers.view(EVENT_DTYPE)
 
 
 def _pieces(chunks: Iterable[Array]) -> Iterator[Array]:

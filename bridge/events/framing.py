@@ -6,10 +6,9 @@ import numpy as np
 
 from bridge.core.activity import Array
 from bridge.core.errors import InputError
-from bridge.events.batches import joined
 from bridge.events.frame import EventFrame
 from bridge.events.parameters import EventParameters
-from bridge.events.stream import Sensor
+from bridge.events.stream import Sensor, joined
 from bridge.events.surface import Surface
 
 MOST_EMPTY_FRAMES = 30_000  # in a row; five minutes at 100 frames a second

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from bridge.core.activity import Array
-from bridge.events.batches import joined
+from bridge.events.stream import joined
 
 SMALL_RADIUS_PX = 19
 SMALL_SHARE = 0.9  # of the events lie within that radius; the rest may be noise

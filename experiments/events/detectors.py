@@ -10,10 +10,10 @@ import numpy as np
 from scipy import ndimage
 
 from bridge.core.activity import Array
-from bridge.events.batches import filter_inputs, joined
+from bridge.events.batches import filter_inputs
 from bridge.events.gaps import with_gaps_closed
 from bridge.events.parameters import EventParameters
-from bridge.events.stream import Sensor
+from bridge.events.stream import Sensor, joined
 from bridge.events.surface import Surface
 from experiments.events import arcs, luvharris
 from experiments.events.scoring import best_threshold, visible

@@ -14,8 +14,8 @@ from bridge.core.activity import Array
 from bridge.core.notes import collecting
 from bridge.events.frame import EventFrame
 from bridge.events.parameters import EventParameters
+from bridge.events.silhouettes import Silhouettes
 from bridge.events.stream import Sensor
-from bridge.events.views import Silhouettes
 from bridge.networks.shape.built_in import OUTLINES, drawn
 from experiments.events.digits import digits
 from experiments.events.shape_scenes import (

@@ -11,8 +11,8 @@ import numpy as np
 
 from bridge.core.activity import Array
 from bridge.core.notes import collecting
-from bridge.events.batches import joined
 from bridge.events.simulation import SAMPLE_SENSOR as SENSOR
+from bridge.events.stream import joined
 from experiments.events import speed
 from experiments.events.detectors import BASELINES, Clip, Tuned, at_its_best, filtered, our_points
 from experiments.events.scenes import (

@@ -9,10 +9,10 @@ import numpy as np
 
 import spikevision as sv
 from bridge.core.activity import Array
-from bridge.events.batches import joined
 from bridge.events.simulation import SAMPLE_SENSOR as SENSOR
 from bridge.events.simulation import Camera, merged, noise, watch
 from bridge.events.sprites import Motion, polygon_sprite, regular_outline
+from bridge.events.stream import joined
 from experiments.findings import Findings
 
 EVENTS_PER_S = 1_000_000

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from bridge.chip.circuit import Circuit, Population
+from bridge.chip.circuit import STATE_LIMIT, Circuit, Population
 from bridge.chip.loaded import MOST_ENGINE_THREADS
 from bridge.core.activity import Array, CircuitProbe
 from bridge.core.jit import in_parallel, thread_count
@@ -58,7 +58,7 @@ class Stepper:
 
     @property
     def step(self) -> int:
-        """The frame's next."""
+        """The number of the frame's next step."""
         return int(self._state.clock["step"][0])
 
     def start_frame(self) -> None:
@@ -68,9 +68,10 @@ class Stepper:
         return self._state.v[place_of(self._wiring.groups[self._number_of[name]])].copy()
 
     def set_potentials(self, name: str, v: Array | int) -> None:
+        """Values beyond the 24 bits saturate, as a potential does."""
         number = self._number_of[name]
         place = place_of(self._wiring.groups[number])
-        self._state.v[place] = v
+        self._state.v[place] = np.clip(v, 1 - STATE_LIMIT, STATE_LIMIT - 1)
         blocks = self._state.awake[place.start // BLOCK : (place.stop + BLOCK - 1) // BLOCK]
         blocks[:] = 1
         self._state.status["awake_blocks"][number] = len(blocks)
@@ -99,7 +100,7 @@ class Stepper:
 
 @cache
 def compile_kernels() -> None:
-    """On a circuit of one neuron, so that forked actors inherit them."""
+    """Compile the kernels on a circuit of one neuron, so that forked actors inherit them."""
     circuit = Circuit([Population("neuron", 1, vth=0)], [], steps=1)
     stepper = Stepper(circuit, wire(circuit), CircuitProbe(()))
     stepper._work_on_shares(0, 1)

@@ -21,7 +21,7 @@ from lava_procs.from_lava.ports import arrivals
 from lava_procs.process import NetworkProcess
 
 
-def _stimuli(process: NetworkProcess, steps: int) -> Callable[[int], Array]:
+def _stimuli(process: NetworkProcess) -> Callable[[int], Array]:
     """The stimulus of a frame that starts at a given step."""
     if (held := process.held) is not None:
         process.check_wiring()
@@ -74,9 +74,9 @@ def network_circuit(process: NetworkProcess, names: Names, steps: int) -> tuple[
         raise InputError(f"{described(process)} has no circuit")
     if not process.lock_step:
         raise InputError(f"as a circuit, {described(process)} runs step by step: give it lock_step=True")
-    stimulus_at = _stimuli(process, steps)
+    stimulus_at = _stimuli(process)
     own = mapping.build(stimulus_at(0), params)
-    inputs = _with_all_frames(own, lambda step: mapping.build(stimulus_at(step), params).input_spikes(), steps)
+    inputs = _with_all_frames(own, lambda step: mapping.input_spikes(stimulus_at(step), params), steps)
 
     output = names.of(process)
     renamed = {name: output if name == mapping.output else names.unused(f"{output}_{name}") for name in own.shapes}

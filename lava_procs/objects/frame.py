@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bridge.chip.wave_labels import SILENT
+from bridge.chip.wave_labels import single_spikes
 from bridge.core.activity import Activity, Array, Spikes
 from bridge.networks.objects import wiring as constants
 from bridge.networks.objects.parameters import ObjectParameters
-from bridge.networks.objects.wiring import Gauge, Wiring
+from bridge.networks.objects.wiring import Gauge, Wiring, on_vth
 from lava_procs.objects import kernels
 from lava_procs.wave_sheet.waves import derive_waves
 
@@ -18,11 +18,6 @@ Recording = dict[str, Spikes] | None  # where each stage leaves its layers' spik
 class Outlined(NamedTuple):
     inside: Array  # H×W booleans
     step: int  # at which those neurons fire
-
-
-def _each_once(spike_step: Array) -> Spikes:
-    fired = np.flatnonzero(spike_step != SILENT)
-    return Spikes.from_events(spike_step.flat[fired], fired)
 
 
 def _rungs(gauge: Gauge, heard: Array) -> Array:
@@ -40,7 +35,7 @@ def _figure(contrast: Array, wiring: Wiring, recording: Recording) -> tuple[Outl
     by_noise = int(wiring.noise_gauge.weights @ noise) << constants.READING_BITS
     by_peak = int(wiring.peak_gauge.weights @ peak) << constants.READING_BITS
 
-    on = contrast > wiring.on_vth + by_noise
+    on = contrast > on_vth(wiring.params) + by_noise
     strong = contrast > by_peak + (by_noise >> constants.STRONG_NOISE_BITS)
     local_inhibition = (wiring.pool_weight * pool) >> constants.POOL_BITS
     crests = contrast + local_inhibition > (by_peak >> constants.CREST_PEAK_BITS)
@@ -72,7 +67,7 @@ def _filled(figure: Array, wiring: Wiring, recording: Recording) -> Outlined:
     filled = Outlined(hops < 0, report_step + constants.STEPS_FROM_REPORT_TO_INSIDE)
     if recording is not None:
         reached_at = constants.FIRST_GROUND_STEP + constants.GROUND_HOP_STEPS * hops
-        recording["ground"] = _each_once(np.where(filled.inside, report_step + 1, reached_at))
+        recording["ground"] = single_spikes(np.where(filled.inside, report_step + 1, reached_at))
         recording["inside"] = Spikes.at_step(filled.step, filled.inside)
     return filled
 
@@ -82,7 +77,7 @@ def _levels(outlined: Outlined, bright: Array, wiring: Wiring, recording: Record
     depth = kernels.depths(outlined.inside, constants.STRAIGHT_STEPS, constants.DIAGONAL_STEPS, wiring.most_depth)
     specks = (depth < wiring.least_bright_depth) | ((depth < wiring.least_depth) & ~bright)
     if recording is not None:
-        recording["front"] = _each_once(outlined.step + constants.STEPS_FROM_DEPTH_TO_FRONT + depth)
+        recording["front"] = single_spikes(outlined.step + constants.STEPS_FROM_DEPTH_TO_FRONT + depth)
         recording["specks"] = Spikes.at_step(outlined.step + wiring.least_depth + 1, specks)
     smoothed: Array | int = 0
     if wiring.params.split:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 
-from bridge.chip.circuit import SCALE, STATE_LIMIT
+from bridge.chip.circuit import SCALE
 from bridge.core.activity import Activity, Array, CircuitProbe, Probe
 from bridge.networks.objects.blueprint import read_objects
 from bridge.networks.objects.circuit import ObjectMapping
 from bridge.networks.objects.parameters import ObjectParameters
-from bridge.networks.objects.wiring import Wiring
+from bridge.networks.objects.wiring import on_vth
 from lava_procs.objects.frame import derive_frame
 from lava_procs.simulation import Simulation
 
@@ -30,9 +30,9 @@ class ObjectSimulation(Simulation[ObjectParameters]):
         on_cells = group_names(circuit).index("on")
         while not has_ended:
             # The user may have set either Var since the last step.
-            tables.groups["threshold"][on_cells] = SCALE * Wiring(1, 1, self.params).on_vth
+            tables.groups["threshold"][on_cells] = SCALE * on_vth(self.params)
             if self.v.any():
-                stepper.set_potentials(output, self.v.ravel().clip(1 - STATE_LIMIT, STATE_LIMIT - 1))
+                stepper.set_potentials(output, self.v.ravel())
             has_ended = stepper.run_until(stepper.step + 1, given)
             self.v[...] = stepper.potentials(output).reshape(self.v.shape)
             yield stepper.recorder.take(stepper.step).spikes[output].counts(self.v.size).reshape(self.v.shape)

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 
 import numpy as np
 
-from bridge.chip.circuit import SCALE, STATE_LIMIT
+from bridge.chip.circuit import SCALE
 from bridge.chip.wave_labels import labels_of_waves
 from bridge.core.activity import Activity, Array, CircuitProbe, Probe
 from bridge.core.errors import InputError
@@ -49,7 +49,7 @@ def _stepped_flood(counts: Array, params: SheetParameters, v: Array) -> Iterator
     levels = pack_inputs(circuit, pooling.sheet.input_spikes(*gate_and_lead(pooling, counts)), circuit.steps)
     stepper = Stepper(circuit, wire(circuit), CircuitProbe(["pixels"]))
     for step in range(circuit.steps):
-        stepper.set_potentials("recruited", np.rint(SCALE * v.ravel()).clip(1 - STATE_LIMIT, STATE_LIMIT - 1))
+        stepper.set_potentials("recruited", np.rint(SCALE * v.ravel()))
         is_done = stepper.run_until(step + 1, levels)
         v[...] = stepper.potentials("recruited").reshape(v.shape) / SCALE
         spikes = np.zeros(v.shape, bool)

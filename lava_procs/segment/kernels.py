@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bridge.chip.wave_labels import SILENT
 from bridge.core.activity import Array
 from bridge.core.jit import inlined, kernel
-from bridge.networks.segment.labels import SILENT
 from bridge.networks.segment.wiring import (
     DECAY_BITS,
     LFSR_BITS,

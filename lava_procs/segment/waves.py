@@ -5,9 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from bridge.core.activity import Activity, Array, Probe, Spikes
+from bridge.chip.wave_labels import single_spikes
+from bridge.core.activity import Activity, Array, Probe, spikes_of_one_neuron
 from bridge.networks.segment import wiring
-from bridge.networks.segment.labels import SILENT, wave_labels
+from bridge.networks.segment.labels import labels_from_waves
 from bridge.networks.segment.parameters import SegmentParameters
 from lava_procs.segment import kernels
 from lava_procs.simulation import Step
@@ -34,17 +35,16 @@ class Waves:
         spike_step, steps = kernels.derive_waves(self.links, self.threshold)
         activity = Activity(steps, {"spike_step": spike_step})
         if probe.spikes:
-            pixels = np.flatnonzero(spike_step != SILENT)
-            inhibitor_steps = np.unique(spike_step.flat[pixels]) + 1  # it answers every spike, a step later
+            pixels = single_spikes(spike_step)
             activity.spikes = {
-                "pixels": Spikes.from_events(spike_step.flat[pixels], pixels),
-                "inhibitor": Spikes.from_events(inhibitor_steps, np.zeros(len(inhibitor_steps))),
-                "done": Spikes.from_events([steps - 1], [0]),
+                "pixels": pixels,
+                "inhibitor": spikes_of_one_neuron(np.unique(pixels.steps) + 1),  # it answers a step later
+                "done": spikes_of_one_neuron([steps - 1]),
             }
         return activity
 
     def labels(self, outputs: Mapping[str, Array]) -> Array:
-        labels, _ = wave_labels(outputs)
+        labels, _ = labels_from_waves(outputs)
         return labels
 
     def steps(self, v: Array) -> Iterator[Step]:

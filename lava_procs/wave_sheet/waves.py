@@ -6,9 +6,9 @@ import numpy as np
 
 from bridge.chip import levelled_sheet as circuit
 from bridge.chip.levelled_sheet import LevelledSheet
-from bridge.chip.wave_labels import SILENT
+from bridge.chip.wave_labels import SILENT, single_spikes
 from bridge.chip.wave_sheet import STEPS_FROM_WAVE_TO_CLOCK
-from bridge.core.activity import Array, Spikes
+from bridge.core.activity import Array, Spikes, spikes_of_one_neuron
 from lava_procs.wave_sheet import kernels
 
 TIMETABLE = kernels.Timetable(
@@ -18,10 +18,6 @@ TIMETABLE = kernels.Timetable(
     clock_to_leader=circuit.STEPS_FROM_CLOCK_TO_LEADER,
     clock_to_tick=circuit.STEPS_FROM_CLOCK_TO_TICK,
 )
-
-
-def _one_neuron(steps: Array) -> Spikes:
-    return Spikes.from_events(steps, np.zeros(len(steps)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +30,7 @@ class Waves:
 
     @property
     def steps(self) -> int:
-        """Up to and with the spike of `done`."""
+        """The frame's length. Its last step is that of `done`'s spike."""
         return self.clear_step + circuit.STEPS_FROM_CLEAR_TO_DONE + 1
 
     def _counter_spikes(self, levels: Array, latency: int) -> Spikes:
@@ -44,16 +40,15 @@ class Waves:
         return Spikes.joined([opening, Spikes.at_step(self.clear_step, np.ones(levels.size, bool))]).later(latency)
 
     def spikes(self) -> dict[str, Spikes]:
-        """Of the sheet's `LAYERS`."""
-        fired = np.flatnonzero(self.spike_step != SILENT)
-        pixels = Spikes.from_events(self.spike_step.flat[fired], fired)
+        """The spikes of each of the sheet's `LAYERS`."""
+        pixels = single_spikes(self.spike_step)
         return {
             "gates": self._counter_spikes(self.gate, circuit.STEPS_FROM_TICK_TO_GATES),
             "candidates": self._counter_spikes(self.lead, circuit.STEPS_FROM_TICK_TO_CANDIDATES),
             "pixels": pixels,
-            "inhibitor": _one_neuron(np.unique(pixels.steps) + circuit.STEPS_FROM_PIXELS_TO_INHIBITOR),
-            "tick": _one_neuron(self.tick_steps),
-            "done": _one_neuron(np.array([self.steps - 1])),
+            "inhibitor": spikes_of_one_neuron(np.unique(pixels.steps) + circuit.STEPS_FROM_PIXELS_TO_INHIBITOR),
+            "tick": spikes_of_one_neuron(self.tick_steps),
+            "done": spikes_of_one_neuron([self.steps - 1]),
         }
 
 

@@ -10,10 +10,10 @@ from scipy import ndimage
 from bridge.core.activity import Array
 from bridge.core.comparison import EXACT, LayerComparison, compare_layers, objections
 from bridge.core.errors import InputError
-from bridge.events.batches import STEPS_AT_ONCE, filter_inputs, joined
+from bridge.events.batches import STEPS_AT_ONCE, filter_inputs
 from bridge.events.filter_wiring import STEP_US
 from bridge.events.parameters import EventParameters
-from bridge.events.stream import Sensor
+from bridge.events.stream import Sensor, joined
 from spikevision.events.filters import open_filter
 
 SIDE_PX = 64

@@ -49,6 +49,6 @@ class ObjectNetwork(Declaration[ObjectParameters, "ObjectResult"]):
         return labels
 
     def event_view(self) -> EventView:
-        from bridge.events.views import Silhouettes
+        from bridge.events.silhouettes import Silhouettes
 
         return Silhouettes()

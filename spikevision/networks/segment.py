@@ -50,6 +50,6 @@ class SegmentNetwork(Declaration[SegmentParameters, "SegmentResult"]):
         return labels
 
     def event_view(self) -> EventView:
-        from bridge.events.views import Silhouettes
+        from bridge.events.silhouettes import Silhouettes
 
         return Silhouettes()

@@ -43,7 +43,7 @@ class ShapeNetwork(Declaration[ShapeParameters, "ShapeResult"]):
         return draw
 
     def event_view(self) -> EventView:
-        from bridge.events.views import Silhouettes
+        from bridge.events.silhouettes import Silhouettes
 
         return Silhouettes()
 

@@ -54,7 +54,7 @@ class SignatureNetwork(Declaration[SignatureParameters, "SignatureResult"]):
         return pattern
 
     def event_view(self) -> EventView:
-        from bridge.events.views import Silhouettes
+        from bridge.events.silhouettes import Silhouettes
 
         return Silhouettes()
 

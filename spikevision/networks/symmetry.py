@@ -51,7 +51,7 @@ class SymmetryNetwork(Declaration[SymmetryParameters, "SymmetryResult"]):
         return density
 
     def event_view(self) -> EventView:
-        from bridge.events.views import Silhouettes
+        from bridge.events.silhouettes import Silhouettes
 
         return Silhouettes()
 

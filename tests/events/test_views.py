@@ -11,9 +11,9 @@ from scipy import ndimage
 import spikevision as sv
 from bridge.events.framing import frames_of
 from bridge.events.parameters import EventParameters
+from bridge.events.silhouettes import Silhouettes
 from bridge.events.small_things import picture_of_small_thing
 from bridge.events.stream import EVENT_DTYPE, Sensor
-from bridge.events.views import Silhouettes
 from bridge.networks.shape.built_in import drawn
 from spikevision.whole_recordings import typical_mask
 from tests.helpers import cli

@@ -15,7 +15,7 @@ from bridge.core.parameters import Unused
 from bridge.core.result import Result, Table
 from bridge.networks.objects.front_end import encode_contrast
 from bridge.networks.objects.parameters import ObjectParameters
-from bridge.networks.objects.wiring import FULL_CONTRAST, Wiring
+from bridge.networks.objects.wiring import FULL_CONTRAST, on_vth
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -78,7 +78,7 @@ class Objects(Blueprint[ObjectParameters, ObjectResult]):
         return read_objects(activity.outputs["spike_step"])
 
     def silences(self, params: ObjectParameters) -> Iterator[str]:
-        if Wiring(1, 1, params).on_vth >= FULL_CONTRAST:
+        if on_vth(params) >= FULL_CONTRAST:
             yield f"no ON cell can fire: even white on black is not above threshold={params.threshold:g}; lower it"
 
     def unused_for(self, image: Array, params: ObjectParameters) -> Iterator[Unused]:

@@ -62,6 +62,11 @@ STEPS_FROM_REPORT_TO_INSIDE = 2
 STEPS_FROM_DEPTH_TO_FRONT = 2  # the front passes a pixel its depth and this many steps after `inside`
 
 
+def on_vth(params: ObjectParameters) -> int:
+    """The threshold of the ON cells."""
+    return round(params.threshold * UNITS_PER_GREY_LEVEL)
+
+
 @dataclass(frozen=True, eq=False)
 class Gauge:
     """Reads a level that `quorum` of its probes exceed, and inhibits by `share` of it.
@@ -97,10 +102,6 @@ class Wiring:
     @property
     def pixels(self) -> int:
         return self.height * self.width
-
-    @property
-    def on_vth(self) -> int:
-        return round(self.params.threshold * UNITS_PER_GREY_LEVEL)
 
     @property
     def pool_taps(self) -> Array:

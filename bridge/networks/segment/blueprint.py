@@ -7,6 +7,7 @@ from math import prod
 import numpy as np
 from numpy.typing import NDArray
 
+from bridge.chip.wave_labels import SILENT
 from bridge.core.activity import Activity, Array, Shape
 from bridge.core.blueprint import Blueprint
 from bridge.core.contract import Contract, Layout
@@ -14,7 +15,7 @@ from bridge.core.notes import tell
 from bridge.core.parameters import Unused
 from bridge.core.result import Result
 from bridge.networks.segment.front_end import encode_scene
-from bridge.networks.segment.labels import SILENT, doubts, labels_from_bursts, wave_labels
+from bridge.networks.segment.labels import doubts, labels_from_bursts, labels_from_waves
 from bridge.networks.segment.parameters import UNITS_PER_MV, SegmentParameters, in_units
 from bridge.networks.segment.silences import noise_alone_can_fire, oscillator_silences
 from bridge.networks.segment.wiring import LARGEST_STIMULUS, NEIGHBOURS, couplings
@@ -42,7 +43,7 @@ class SegmentResult(Result):
 
 
 def _read_waves(activity: Activity, scene: Array) -> SegmentResult:
-    labels, count = wave_labels(activity.outputs)
+    labels, count = labels_from_waves(activity.outputs)
     return SegmentResult(
         labels=labels,
         count=count,

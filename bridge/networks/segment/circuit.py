@@ -8,10 +8,11 @@ import numpy as np
 
 from bridge.chip.circuit import Circuit
 from bridge.chip.mapping import ChipMapping, inexpressible
+from bridge.chip.wave_labels import spike_steps
 from bridge.chip.wave_sheet import WaveSheet
 from bridge.core.activity import Activity, Array, Shape, Spikes, spikes_of_one_neuron
 from bridge.networks.segment import wiring
-from bridge.networks.segment.labels import SILENT, wave_labels
+from bridge.networks.segment.labels import labels_from_waves
 from bridge.networks.segment.parameters import SegmentParameters
 
 LAYERS = ("pixels", "inhibitor", "done")  # that the fused model has too
@@ -51,10 +52,9 @@ class SegmentMapping(ChipMapping[SegmentParameters]):
         return spikes
 
     def translate(self, run: Activity, circuit: Circuit, stimulus: Array, params: SegmentParameters) -> Activity:
-        spike_step = np.full(stimulus.shape, SILENT, np.int32)
-        spike_step.flat[run.spikes["pixels"].neurons] = run.spikes["pixels"].steps
+        spike_step = spike_steps(run.spikes["pixels"], stimulus.shape)
         outputs = {"spike_step": spike_step, "hop_steps": np.array(_sheet(stimulus.shape, params).hop_steps)}
         return Activity(run.steps, outputs, {name: run.spikes[name] for name in LAYERS if name in run.spikes})
 
     def resembles(self, one: dict[str, Array], other: dict[str, Array], stimulus: Array) -> bool:
-        return np.array_equal(wave_labels(one)[0], wave_labels(other)[0])
+        return np.array_equal(labels_from_waves(one)[0], labels_from_waves(other)[0])

@@ -7,12 +7,11 @@ import numpy as np
 from bridge.core.activity import Array, Shape
 from bridge.core.jit import kernel
 
-SILENT = -1  # the spike step of a pixel that never fired
 FEWEST_BURSTS = 2  # an oscillator in fewer is background
 
 
 @kernel
-def labels_from_waves(spike_step: Array, steps: int) -> tuple[Array, int]:
+def _labels_by_silences(spike_step: Array, steps: int) -> tuple[Array, int]:
     """The labels and their number. Each pixel fires once, and each silent gap starts a new label."""
     fired_at = spike_step.ravel()
     label_at = np.zeros(steps + 1, np.int32)  # by step + 1, so that SILENT has a place
@@ -29,12 +28,12 @@ def labels_from_waves(spike_step: Array, steps: int) -> tuple[Array, int]:
     return labels.reshape(spike_step.shape), count
 
 
-def wave_labels(outputs: Mapping[str, Array]) -> tuple[Array, int]:
+def labels_from_waves(outputs: Mapping[str, Array]) -> tuple[Array, int]:
     """The labels and their number. In the circuit a wave takes `hop_steps` from pixel to pixel, and elsewhere one."""
     hops = outputs["spike_step"]
     if "hop_steps" in outputs:
         hops = hops // int(outputs["hop_steps"])  # SILENT stays as it is
-    return labels_from_waves(hops, int(hops.max()) + 1)
+    return _labels_by_silences(hops, int(hops.max()) + 1)
 
 
 def _burst_membership(steps: Array, pixels: Array, window_steps: int, pixel_count: int) -> Array:

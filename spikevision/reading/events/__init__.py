@@ -8,7 +8,7 @@ from typing import Any
 
 from bridge.core.errors import ParameterError, naming_shortages
 from bridge.core.parameters import check_name
-from bridge.events.columns import given_names
+from bridge.events.column_names import given_names
 from bridge.events.stream import MAX_SENSOR_SIDE_PX, Sensor
 from bridge.events.time_units import US_PER_UNIT
 from spikevision.reading.events.arrays import open_arrays

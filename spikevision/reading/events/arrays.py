@@ -10,7 +10,8 @@ import numpy as np
 from bridge.core.activity import Array
 from bridge.core.errors import InputError
 from bridge.core.notes import tell
-from bridge.events.columns import Layout, find_layout, is_event_table, role_of, sample_of, unit_in
+from bridge.events.column_names import Layout, role_of, unit_in
+from bridge.events.columns import find_layout, is_event_table, sample_of
 from spikevision.reading.events.source import BLOCK_EVENTS, Block, Source
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from bridge.core.activity import Array
 from bridge.core.errors import InputError, one_line
 from bridge.core.notes import tell
-from bridge.events.columns import role_of, unit_in
+from bridge.events.column_names import role_of, unit_in
 from spikevision.reading.events.arrays import columns_of, is_event_array, names_events, understand, understand_array
 from spikevision.reading.events.source import BLOCK_EVENTS, Block, Source, library
 from spikevision.reading.events.stated import sensor_in

@@ -15,7 +15,8 @@ import numpy as np
 from bridge.core.activity import Array
 from bridge.core.errors import InputError
 from bridge.core.notes import collecting
-from bridge.events.columns import is_event_table, role_of
+from bridge.events.column_names import role_of
+from bridge.events.columns import is_event_table
 from spikevision.reading.events.arrays import (
     as_table,
     columns_of,

@@ -10,7 +10,7 @@ import numpy as np
 from bridge.core.activity import Array
 from bridge.core.errors import InputError
 from bridge.core.notes import tell
-from bridge.events.columns import Layout
+from bridge.events.column_names import Layout
 from bridge.events.stream import Sensor
 
 BLOCK_EVENTS = 16_384  # small enough to stay in the processor's cache

@@ -10,7 +10,8 @@ import numpy as np
 
 from bridge.core.activity import Array
 from bridge.core.errors import InputError
-from bridge.events.columns import COLUMNS_HINT, ROLES, Layout, are_plainly_events, role_of
+from bridge.events.column_names import COLUMNS_HINT, ROLES, Layout, role_of
+from bridge.events.columns import are_plainly_events
 from spikevision.reading.events.arrays import Table, understand
 from spikevision.reading.events.source import Block, Source, tell_cut
 from spikevision.reading.events.text_dialect import Dialect, dialect_of, number, split

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from bridge.core.activity import Array
-from bridge.events.columns import role_of
+from bridge.events.column_names import role_of
 from bridge.events.stream import MAX_SENSOR_SIDE_PX, Sensor
 from spikevision.reading.events.stated import sensor_in_text
 

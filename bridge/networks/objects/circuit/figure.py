@@ -30,6 +30,7 @@ from bridge.networks.objects.wiring import (
     STRONG_NOISE_BITS,
     Gauge,
     Wiring,
+    on_vth,
 )
 
 
@@ -93,7 +94,7 @@ def _bright_cells(wiring: Wiring) -> Part:
 
 
 def figure_cells(wiring: Wiring) -> Part:
-    pixels, thresholds = wiring.pixels, {"on": wiring.on_vth, "strong": 0, "crests": 0}
+    pixels, thresholds = wiring.pixels, {"on": on_vth(wiring.params), "strong": 0, "crests": 0}
 
     def inhibition(source: str, target: str, bits: int = 0) -> Bundle:
         return one_to_all(source, target, pixels, -1, weight_exp=-bits)

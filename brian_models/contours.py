@@ -85,12 +85,12 @@ def _summed(order: int, source: Any, target: Any, shape: Shape, kernels: Kernels
 
 
 def _as_kernels(weights: Array) -> Kernels:
-    """From target planes × source planes × height × width."""
+    """The weights, given as target planes × source planes × height × width, by pair of planes."""
     return {(target, source): weights[target, source] for target, source in np.ndindex(weights.shape[:2])}
 
 
 def _dendrites(filters: Any, rivals: Any, lines: Any, shape: Shape, params: EdgeParameters) -> list[Any]:
-    """All that takes the filters' spikes to the rivals and the lines."""
+    """The groups and synapses that take the filters' spikes to the rivals and the lines."""
     pixels, one = shape[0] * shape[1], np.ones((1, 1))
     channels = len(filters) // pixels // params.directions
     groups = contours.filter_groups(params, channels, params.directions)

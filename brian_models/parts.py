@@ -25,7 +25,7 @@ def connect(
     delay_steps: int | Array = 0,
     **values: Array,
 ) -> list[Any]:
-    """One to one unless pairs are given; `values` has one number a synapse.
+    """Synapses between those pairs, or else one to one. Each of `values` has one number a synapse.
 
     The result is a list, empty where there is no synapse, which Brian2 would refuse.
     """

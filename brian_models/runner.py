@@ -29,7 +29,7 @@ class Model:
     steps: int
     read_out: Callable[[], dict[str, Array]]
     finished: Callable[[], bool] | None = None  # for a network that ends its own run before `steps`
-    early: tuple[int, list[Any]] | None = None  # after that many steps, these objects have no more to do
+    early: tuple[int, list[Any]] | None = None  # a number of steps, and the objects that are switched off after them
 
 
 def step_of(monitor: Any) -> Array:

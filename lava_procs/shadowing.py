@@ -1,5 +1,7 @@
-"""The check of `spikevision.shadowing`, for a program that imports only this package. No code can be shared with it:
-shared code lives in `bridge`, which is the package in doubt."""
+"""Refuse a user's own `bridge.py`, which would hide our package of that name.
+
+`spikevision.shadowing` does the same. The two cannot share code, because shared code lives in `bridge`.
+"""
 
 from importlib.util import find_spec
 from pathlib import Path

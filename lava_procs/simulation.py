@@ -45,7 +45,7 @@ class Simulation(ABC, Generic[P]):
         return np.zeros(self.output_shape(self.stimulus.shape, self.params, lock_step=True))
 
     def change_threshold(self, stimulus: Array, params: P) -> None:
-        """Between two of `lock_steps`. The stimulus differs only where the threshold acts in the front end."""
+        """Called between two of `lock_steps`. The stimulus differs only where the threshold acts in the front end."""
         self.params = params
 
 

@@ -87,11 +87,11 @@ class Population:
 
         shared = {"vth": vth, "du": du, "dv": dv, "bias_exp": bias_exp}
         shared |= {"reset_interval": reset_interval, "reset_offset": reset_offset}
-        vars(self).update({what: checked(what, given) for what, given in shared.items()})
-        vars(self).update(
-            bias_mant=checked("bias_mant", bias_mant, True), v=checked("v", v, True), u=checked("u", u, True)
-        )
-        vars(self).update(name=name, shape=sides, graded=bool(graded))
+        each_its_own = {"bias_mant": bias_mant, "v": v, "u": u}
+        fields = vars(self)  # the class is frozen
+        fields.update({what: checked(what, given) for what, given in shared.items()})
+        fields.update({what: checked(what, given, one_per_neuron=True) for what, given in each_its_own.items()})
+        fields.update(name=name, shape=sides, graded=bool(graded))
         if self.reset_interval < 0 or not 0 <= self.reset_offset < max(self.reset_interval, 1):
             raise InputError(f"reset_offset of {name} must be from 0 up, and less than its reset_interval")
         has_dynamics = (self.du, self.dv, self.reset_interval) != (FORGET, FORGET, 0)
@@ -224,7 +224,7 @@ class Circuit:
         return max(-low, high)
 
     def raster_steps(self, source: Source) -> int:
-        """Up to the step after which that input stays silent, which may be long before `steps`."""
+        """The rows of `input_raster`: up to the input's last spike, and one silent step more."""
         return min(self.steps, int(source.spikes.steps.max(initial=0)) + 2)
 
     def input_raster(self, source: Source) -> Array:

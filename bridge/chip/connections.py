@@ -30,7 +30,7 @@ def _parts(weights: Array) -> int:
 
 
 def _largest_stored(weights: Array) -> int:
-    """Among even weights of both signs Lava also holds -256, in the same bits as -255."""
+    """The size of the largest weight. Among even weights of both signs -256 counts as 255, since Lava can hold it."""
     holds_256 = weights.max(initial=0) > 0 and not _must_split_by_sign(weights)
     return int(abs(np.where((weights == -256) & holds_256, -255, weights)).max(initial=0))
 
@@ -252,7 +252,6 @@ class Bundle:
     weight: int
     weight_exp: int = 0
     delay: int = 0
-    fan_out: float | None = None  # of the sources that can fire, where that differs from the average
 
     def check(self, source: Shape, target: Shape) -> None:
         """Bundles are built by our own code, so there is nothing to validate."""
@@ -262,10 +261,11 @@ class Bundle:
         return Entries(sources, targets, *(np.full(len(sources), n, np.int32) for n in (self.weight, self.delay)))
 
     def census(self, source: Shape, target: Shape) -> Census:
-        count, total = self.count if self.weight else 0, self.weight * self.fan_in
-        fan_out = self.fan_out if self.fan_out and count else count / prod(source)
-        sums, fan_in = np.maximum([[total], [-total]], 0), max(self.fan_in, ceil(count / prod(target))) if count else 0
-        return Census(count, abs(self.weight), self.delay, sums, fan_out, fan_in, int(count > 0))
+        count = self.count if self.weight else 0
+        fan_in = max(self.fan_in, ceil(count / prod(target))) if count else 0
+        total = self.weight * self.fan_in
+        sums = np.maximum([[total], [-total]], 0)
+        return Census(count, abs(self.weight), self.delay, sums, count / prod(source), fan_in, int(count > 0))
 
 
 Connection = Projection | Convolution | Bundle

@@ -74,7 +74,7 @@ def _halvings(whole: int) -> list[int]:
 
 
 def _kernel_words(link: Convolution, channels: int) -> int:
-    """Of one `Conv`, on a core with that many of its output channels. Zeros are stored too."""
+    """The words that one `Conv` takes on a core with that many of its output channels. Zeros are stored too."""
     channels_per_group = len(link.kernel) // link.groups
     rows = prod(link.kernel.shape[1:]) * ceil(channels / channels_per_group)
     return rows * ceil(min(channels, channels_per_group) / KERNEL_WEIGHTS_PER_WORD)
@@ -142,7 +142,7 @@ class Demand:
             )
 
     def _runs(self) -> Iterator[tuple[int, Block]]:
-        """Any other population is cut into equal runs of neurons."""
+        """The ways to cut a population that meets no `Conv`: into equal runs of neurons, the longest first."""
         longest = NEURONS_PER_CORE
         while longest:
             cores = ceil(self.size / longest)
@@ -155,7 +155,9 @@ class Demand:
         alone = self.memory(Block(1, 1))
         if not alone.fits():
             words, limit = alone.tightest()
-            overfull = Excess(f"the memory that one neuron of {self.name} needs, in words,", words, limit, False)
+            overfull = Excess(
+                f"the memory that one neuron of {self.name} needs, in words,", words, limit, corrupts=False
+            )
             return Cores(self.name, self.size, self.size * ceil(words / limit), alone.largest_use(), overfull)
         cuts = self._tilings() if self._kernels or self._conv_outputs else self._runs()
         obstacles = {0: "neurons"}  # by the number of cores that they ruled out

@@ -11,7 +11,7 @@ from bridge.chip.limits import Excess, excesses, worst_case
 
 
 def _can_be_loaded(exceeded: Sequence[Excess], populations: Sequence[Cores]) -> bool:
-    """Given enough chips."""
+    """Whether the circuit would load, given enough chips."""
     return not any(excess.corrupts for excess in exceeded) and not any(each.overfull for each in populations)
 
 

@@ -86,7 +86,7 @@ class LevelledSheet:
         return WaveSheet(*self.leader_shape)
 
     def _at_leaders(self, source: str, target: str, weight: int) -> Convolution:
-        """From each pixel that has a lead to its own neuron among the leaders."""
+        """A synapse from each pixel that has a lead to its own neuron among the leaders."""
         mantissa, exponent = mantissa_and_exponent(weight)
         stride = self.leader_spacing, self.leader_spacing
         return Convolution(source, target, np.full((1, 1, 1, 1), mantissa), weight_exp=exponent, stride=stride)
@@ -173,7 +173,7 @@ class LevelledSheet:
         return Part.joined(self._level_counters(started_by), self._waves(), self._arbiter(), self._ticks(started_by))
 
     def most_steps(self) -> int:
-        """Of a frame that starts at step 0, if every leader starts a wave and every hop takes a single pixel."""
+        """The longest frame that starts at step 0: every leader starts a wave, and every hop takes a single pixel."""
         per_level = STEPS_FROM_TICK_TO_WAVE + STEPS_FROM_WAVE_TO_CLOCK + STEPS_FROM_CLOCK_TO_TICK
         per_leader = STEPS_FROM_CLOCK_TO_LEADER + STEPS_FROM_WAVE_TO_CLOCK
         flood = self.levels * per_level + self._leaders.size * per_leader + self._pixels.size * HOP_STEPS
@@ -195,7 +195,7 @@ class LevelledSheet:
         return whole.circuit(self.most_steps(), stop_on="done")
 
     def bounded(self, gate: Array, lead: Array) -> tuple[Array, Array]:
-        """Levels of the right shapes, from 0 to `levels`, which stands for never."""
+        """The gates and leads, checked for shape and clipped to between 0 and `levels`, which stands for never."""
         if (gate.shape, lead.shape) != ((self.height, self.width), self.leader_shape):
             raise ValueError(f"levels of the shapes {gate.shape} and {lead.shape} do not suit {self}")
         return gate.astype(np.int32, copy=False).clip(0, self.levels), lead.astype(np.int32).clip(0, self.levels)

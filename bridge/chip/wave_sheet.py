@@ -35,13 +35,13 @@ STEPS_FROM_WAVE_TO_CLOCK = 3  # counted from the first hop that finds no pixel
 
 
 def _gathered(source: str, target: str, line_of_pixel: Array, weight: int) -> Bundle:
-    """From each pixel to the neuron of its row, or of its column."""
+    """Synapses from each pixel to the neuron of its row, or of its column."""
     pixels, lines = line_of_pixel.size, int(line_of_pixel[-1, -1]) + 1
     return Bundle(source, target, lambda: (np.arange(pixels), line_of_pixel.ravel()), pixels, pixels // lines, weight)
 
 
 def spread(source: str, target: str, line_of_pixel: Array, weight: int, delay: int = 0) -> Bundle:
-    """From the neuron of each row, or of each column, to its pixels."""
+    """Synapses from the neuron of each row, or of each column, to its pixels."""
     pixels = line_of_pixel.size
     return Bundle(source, target, lambda: (line_of_pixel.ravel(), np.arange(pixels)), pixels, 1, weight, delay=delay)
 
@@ -70,7 +70,7 @@ class WaveSheet:
 
     @property
     def hop_steps(self) -> int:
-        """From a pixel's spike to its neighbours'. Any longer silence lies between two waves."""
+        """The steps from a pixel's spike to its neighbours'. Any longer silence lies between two waves."""
         return 3 if self.has_links else 2
 
     @property
@@ -183,7 +183,7 @@ class WaveSheet:
         )
 
     def most_steps(self) -> int:
-        """Of a frame that starts at step 0. A checkerboard has the most waves, unless links are cut."""
+        """The longest frame that starts at step 0. A checkerboard has the most waves, unless links are cut."""
         waves = self.size if self.has_links else (self.size + 1) // 2
         steps_per_wave = STEPS_FROM_CLOCK_TO_WAVE + STEPS_FROM_WAVE_TO_CLOCK
         first_clock_step = 1

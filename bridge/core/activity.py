@@ -36,14 +36,14 @@ class Spikes:
 
     @classmethod
     def at_step(cls, step: int, active: Array) -> "Spikes":
-        """From a layer's activity at one step. Anything but booleans is kept as payloads."""
+        """A spike from each neuron that is not 0 in `active`. Unless that is boolean, its values are the payloads."""
         neurons = np.flatnonzero(active)
         values = None if active.dtype == bool else active.ravel()[neurons].astype(np.int32)
         return cls(np.full(len(neurons), step, np.int32), neurons, values)
 
     @classmethod
     def joined(cls, parts: Sequence["Spikes"]) -> "Spikes":
-        """From parts that follow one another in time."""
+        """The spikes of all the parts, which must follow one another in time."""
         values = [part.values for part in parts if part.values is not None]
         return cls(
             np.concatenate([part.steps for part in parts]),
@@ -63,7 +63,7 @@ class Spikes:
         return Spikes(self.steps[chosen], self.neurons[chosen], None if self.values is None else self.values[chosen])
 
     def between(self, first_step: int, stop_step: int) -> "Spikes":
-        """Those of these steps, with steps counted from the first."""
+        """The spikes from `first_step` until before `stop_step`, with their steps counted from `first_step`."""
         start, stop = np.searchsorted(self.steps, np.array([first_step, stop_step], self.steps.dtype))
         return self[start:stop].later(-first_step)
 

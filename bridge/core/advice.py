@@ -11,7 +11,7 @@ from bridge.core.result import R
 
 
 class Adviser(Generic[P, R]):
-    """Tells at once what the parameters alone show, and the rest when an input shows it; each thing once."""
+    """Gives each warning once: at the start if the parameters alone show it, else when an input first does."""
 
     def __init__(self, blueprint: Blueprint[P, R], params: P, preset: str | None) -> None:
         self._blueprint, self._params = blueprint, params

@@ -74,7 +74,7 @@ class Blueprint(ABC, Generic[P, R]):
         check_layout(shape, self.stimulus_layouts(params))
 
     def blank_stimulus(self, params: P) -> Array:
-        """A small one, to try things on."""
+        """A small stimulus of zeros, for a trial run."""
         layout = self.stimulus_layouts(params)[0]
         return np.zeros([BLANK_SIDE_PX if isinstance(axis, str) else axis for axis in layout], self.contract.dtype)
 

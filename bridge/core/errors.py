@@ -65,9 +65,9 @@ def shortage_behind(error: BaseException, earlier: BaseException | None = None) 
 
 @contextmanager
 def naming_shortages() -> Iterator[None]:
-    """Running out of descriptors or threads can strike anywhere, even in an import, and looks like any other fault.
+    """Turns any error that comes from a lack of descriptors or threads into a RunError that says so.
 
-    Every public function passes through this, which is also a decorator.
+    Such a lack can strike anywhere, even in an import, so every public function has this as a decorator.
     """
     being_handled = sys.exc_info()[1]
     try:

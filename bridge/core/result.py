@@ -21,7 +21,7 @@ Table = dict[str, NDArray[np.generic]]
 
 
 class Presenter(Protocol):
-    """Files and figures, which lie a layer above the results. Whatever makes a result gives it one."""
+    """Saves and draws results. That code is in `spikevision`, which `bridge` may not import, so it is handed in."""
 
     def save(self, result: "Result", path: Path) -> None: ...
 

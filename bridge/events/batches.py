@@ -25,7 +25,7 @@ def _pieces(chunks: Iterable[Array]) -> Iterator[Array]:
 
 
 def _whole_steps(chunks: Iterable[Array], fewest_steps: int) -> Iterator[Array]:
-    """Holds a step's events back until a later one shows that it is over. At a fault, the good events still come."""
+    """The events, cut only between steps. If reading fails, those before the fault come first, and then the error."""
     held: list[Array] = []
     first_us = None
     try:

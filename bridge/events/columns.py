@@ -38,7 +38,7 @@ class _Column:
 
     @cached_property
     def is_in_order(self) -> bool:
-        """But for some jitter."""
+        """Whether the values only rise, but for some jitter."""
         lag = np.maximum.accumulate(self.values) - self.values
         return not self.varies or bool(lag.max() <= 0.05 * np.ptp(self.values))
 

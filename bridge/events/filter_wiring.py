@@ -27,7 +27,7 @@ class FilterInput(NamedTuple):
         return event_keys(self.steps, self.neurons)
 
     def as_spikes(self, chosen: Array | slice = slice(None)) -> Spikes:
-        """Those events, with one spike for all that share a step and a neuron."""
+        """The chosen events as spikes. Events that share a step and a neuron make one spike."""
         _, firsts = np.unique(self.keys()[chosen], return_index=True)
         return Spikes.from_events(self.steps[chosen][firsts], self.neurons[chosen][firsts])
 

@@ -24,7 +24,7 @@ def _refuse_a_long_silence(start_us: int, next_event_us: int, frame_us: int) -> 
 
 
 def frames_of(filtered: Iterable[tuple[Array, Array]], sensor: Sensor, params: EventParameters) -> Iterator[EventFrame]:
-    """From batches of events, each with whether it passed. At a fault, the frame under way still comes."""
+    """Frames, from batches of events and whether each passed. If reading fails, the frame under way comes first."""
     surface, end_us = Surface(sensor, params), None
     parts: list[Array] = []  # of the frame under way
 

@@ -26,7 +26,7 @@ _DISC = disc_offsets(END_RADIUS_PX)
 
 @kernel
 def _lines(framed: Array) -> Array:
-    """Without the small groups of pixels. Listing each group is far quicker than labelling the whole picture."""
+    """The picture without its small groups of pixels. Listing each group is far quicker than labelling it all."""
     width, unvisited = framed.shape[1], framed.ravel().copy()
     lines, group = np.zeros(framed.size, np.bool_), np.empty(framed.size, np.int32)
     for seed in np.flatnonzero(unvisited):

@@ -57,7 +57,7 @@ def _without_specks(surface: Array) -> Array:
 
 
 def _slopes(edges: Array, trails: Array) -> tuple[Array, Array]:
-    """Downwards and rightwards. They point to an edge's brighter side, and add up to 1 across its thickness."""
+    """The slopes down and right. They point to an edge's brighter side, and add up to 1 across its thickness."""
     down, right = sobel(gaussian(trails, TRAIL_SIGMA_PX))
     strength = magnitude(down, right)
     fronts = edges * ((strength - WEAK_FRONT) / (CLEAR_FRONT - WEAK_FRONT)).clip(0, 1)

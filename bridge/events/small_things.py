@@ -32,7 +32,7 @@ def shows_a_small_thing(events: Array) -> bool:
 
 
 def _runs(chunks: Iterable[Array]) -> Iterator[Array]:
-    """Of RUN_EVENTS each, however the chunks are cut. The last takes the rest too."""
+    """Runs of RUN_EVENTS events, however the chunks are cut. The last takes the rest too."""
     waiting: list[Array] = []
     for chunk in chunks:
         events = joined([*waiting, chunk])
@@ -43,7 +43,7 @@ def _runs(chunks: Iterable[Array]) -> Iterator[Array]:
 
 
 def _fitted(changes: Array, headings: Array) -> Array:
-    """From each axis' share of the changes, 2×H×W, and the mean outer product of the headings, 2×2."""
+    """The least-squares picture, from the changes along each axis, 2×H×W, and the headings' mean outer product."""
     waves = 2 * np.pi * np.fft.fftfreq(SIDE_PX)[np.indices((SIDE_PX, SIDE_PX))]  # radians a pixel, down and right
     stiffness = np.einsum("iyx,ij,jyx->yx", waves, headings + SMOOTHNESS * np.eye(2), waves) + PULL_TO_ZERO
     return np.asarray(np.fft.ifft2((1j * waves * np.fft.fft2(changes)).sum(axis=0) / stiffness).real)

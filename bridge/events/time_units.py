@@ -61,7 +61,7 @@ def guess_unit(times: Array) -> tuple[str, str]:
 
 
 def to_microseconds(times: Array, unit: str) -> Array:
-    """Rounded to the nearest. Times must be finite."""
+    """The times, which must be finite, rounded to the nearest microsecond."""
     if times.dtype.kind == "f":
         times = times.astype(float, copy=False)
         if unit == "ns":

@@ -18,7 +18,7 @@ Watched = Mapping[State, Array | slice]  # the neurons to sample at every step
 
 @dataclass
 class Recording:
-    """Of one stretch, with an item in each list for each step."""
+    """What one stretch recorded, with an item in each list for each step."""
 
     spikes: dict[str, list[Spikes]] = field(default_factory=dict)
     samples: dict[State, list[Array]] = field(default_factory=dict)

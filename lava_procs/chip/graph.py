@@ -29,11 +29,11 @@ class Layout:
         self._channels = shape[0] if channels_last else 1
 
     def to_lava(self, values: Array) -> Array:
-        """From the circuit's flat order."""
+        """One value a neuron, from the circuit's flat order to Lava's order and shape."""
         return values.reshape(self._channels, -1).T.reshape(self.shape)
 
     def from_lava(self, values: Array) -> Array:
-        """To the circuit's flat order."""
+        """The reverse of `to_lava`."""
         return values.reshape(-1, self._channels).T.ravel()
 
     def lava_index(self, neurons: Array) -> Array:

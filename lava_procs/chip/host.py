@@ -40,7 +40,7 @@ class HostModel(PyLoihiProcessModel):
     port_dtypes: ClassVar[dict[str, type]] = {}  # where a port carries something other than whole numbers
 
     def send_inputs(self, inputs: Mapping[str, Spikes], step: int) -> None:
-        """One step of the circuit's input, through the ports that `feeding_process` makes."""
+        """Send one step of the circuit's input, through the ports that `feeding_process` makes."""
         layouts: dict[str, Layout] = self.proc_params["input_layouts"]
         for name, layout in layouts.items():
             sent = inputs.get(name, NO_SPIKES).dense_at(step, layout.size)

@@ -16,7 +16,7 @@ def _is_in_order(spikes: Spikes) -> bool:
 
 
 def _tidied(circuit: Circuit, name: str, spikes: Spikes) -> Spikes:
-    """As stock Lava would take them: the last of a neuron's spikes in a step counts, and a payload of 0 is no spike."""
+    """The spikes as stock Lava takes them: a neuron's last in a step counts, and a payload of 0 is no spike."""
     size = circuit.size(name)
     if len(spikes) and not 0 <= spikes.neurons.min() <= spikes.neurons.max() < size:
         raise InputError(f"the spikes of {name} must be of its neurons, 0 to {size - 1}")
@@ -29,7 +29,7 @@ def _tidied(circuit: Circuit, name: str, spikes: Spikes) -> Spikes:
 
 
 def pack_inputs(circuit: Circuit, inputs: Mapping[str, Spikes], steps: int) -> Given:
-    """The first `steps` steps. An input that is not named stays silent."""
+    """The inputs' first `steps` steps. An input that is not named stays silent."""
     layers = [_tidied(circuit, source.name, inputs.get(source.name, NO_SPIKES)) for source in circuit.inputs]
     steps = min(steps, max([0, *(int(spikes.steps[-1]) + 1 for spikes in layers if len(spikes))]))
     total = sum(map(len, layers))

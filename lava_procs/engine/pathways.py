@@ -11,15 +11,7 @@ from bridge.chip.circuit import Circuit
 from bridge.chip.connections import Bundle, Connection, Convolution, Taps
 from bridge.core.activity import Array
 from lava_procs.engine.planes import plane_for, without_strides
-from lava_procs.engine.tables import (
-    ALL_TO_ALL,
-    BLOCK,
-    CONVOLVED,
-    LISTED,
-    NO_WEIGHTS,
-    PLANE_TAP,
-    TAP,
-)
+from lava_procs.engine.tables import ALL_TO_ALL, BLOCK, CONVOLVED, LISTED, NO_WEIGHTS, PLANE_TAP, TAP
 
 # Rough costs, which choose between two ways to the same sums, and between one thread and several.
 SPIKE_NS = 3
@@ -60,7 +52,7 @@ def _parts(weights: Array, delays: Array, by_sign: bool) -> _Parts:
 
 
 class PathwayBuilder:
-    """Its pools become the arrays of `Wiring`."""
+    """Makes each connection's pathways, and gathers their synapses in pools that become the arrays of `Wiring`."""
 
     def __init__(self, circuit: Circuit) -> None:
         self._circuit = circuit

@@ -8,12 +8,7 @@ from bridge.chip.circuit import DECAY_ONE, FORGET, SCALE, Circuit
 from bridge.core.activity import Array
 from lava_procs.engine.paging import untouched_zeros
 from lava_procs.engine.pathways import Fields, PathwayBuilder
-from lava_procs.engine.tables import (
-    GROUP,
-    PATHWAY,
-    SPAN,
-    Wiring,
-)
+from lava_procs.engine.tables import GROUP, PATHWAY, SPAN, Wiring
 
 
 def _table(rows: list[Fields], dtype: np.dtype[np.void]) -> Array:
@@ -21,7 +16,7 @@ def _table(rows: list[Fields], dtype: np.dtype[np.void]) -> Array:
 
 
 def group_names(circuit: Circuit) -> list[str]:
-    """In the order of `Wiring.groups`."""
+    """The names of the populations and inputs, in the order of `Wiring.groups`."""
     return [population.name for population in circuit.populations] + [source.name for source in circuit.inputs]
 
 
@@ -55,7 +50,7 @@ def whole_spans(sizes: Array) -> Array:
 
 
 def place_of(group: Any) -> slice:
-    """Of a population's neurons, in the arrays that hold one number a neuron."""
+    """Where a population's neurons lie in the arrays that hold one number a neuron."""
     return slice(group["first_neuron"], group["first_neuron"] + group["size"])
 
 

@@ -19,7 +19,7 @@ from bridge.events.stream import Sensor
 
 
 class Fired(NamedTuple):
-    """For each event. Of those that share a step and a neuron, only the first counts as relayed."""
+    """What became of each event. Of those that share a step and a neuron, only the first counts as relayed."""
 
     relayed: Array
     passed: Array
@@ -76,6 +76,6 @@ class FilterNeurons:
 
 
 def compile_kernel() -> None:
-    """On one neuron without events, so that forked actors inherit it."""
+    """Compile the kernel on one neuron without events, so that forked actors inherit it."""
     nothing = np.empty(0, np.int64)
     FilterNeurons(Sensor(1, 1), EventParameters()).run(FilterInput(nothing, nothing, np.empty(0, np.uint16)))

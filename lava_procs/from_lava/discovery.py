@@ -45,7 +45,7 @@ def _ports(process: Any) -> list[Any]:
 
 
 class _Undo:
-    """Opening a Process wires its ports to its insides, which Lava could not then do again."""
+    """Puts opened Processes back as they were. Opening one wires up its insides, which Lava could not do twice."""
 
     def __init__(self) -> None:
         self._saved: dict[int, tuple[Any, Any]] = {}
@@ -125,7 +125,7 @@ def _neighbours(process: Any) -> Iterator[Any]:
 
 
 def _shut(network: NetworkProcess) -> None:
-    """One of ours that Lava has compiled as a circuit is wired to its insides, which we take from its mapping."""
+    """Cut one of our Processes off from the circuit that Lava may have compiled into it. Its mapping gives that."""
     network.s_out.in_connections.clear()
     for port in (network.a_in, *network.var_ports.members):
         port.out_connections.clear()

@@ -30,7 +30,7 @@ class Names:
         return name
 
     def of(self, process: Any) -> str:
-        """Ask once for each process."""
+        """The process's name in the circuit. Ask only once, since a second call could give another."""
         if process.name in self._owners and self._owners[process.name] is process:
             return str(process.name)
         name = self.unused(process.name)

@@ -83,7 +83,7 @@ def played(buffer: Any) -> Array:
 
 
 def source(place: Place, raster: Array) -> Source:
-    """From steps × the port's elements."""
+    """An input that plays the raster, which is steps × the port's elements."""
     spikes = graded_spikes(place.in_circuit_order(raster))
     largest = max(1, int(abs(raster).max()))
     return Source(place.name, place.shape, largest, len(spikes), spikes, signed=bool(raster.min() < 0))

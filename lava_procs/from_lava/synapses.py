@@ -21,7 +21,7 @@ LAVAS_LONGEST_DELAY = 63
 
 
 def weight_exp(process: Any) -> int:
-    """As Lava's CPU models apply it."""
+    """The exponent that Lava's CPU model applies, which for a Conv is none."""
     exponent = process.proc_params.get("weight_exp", 0)
     if type(process) is Conv:
         return 0

@@ -28,7 +28,7 @@ def _rungs(gauge: Gauge, heard: Array) -> Array:
 
 
 def _figure(contrast: Array, wiring: Wiring, recording: Recording) -> tuple[Outlined, Array]:
-    """Also which pixels are bright."""
+    """Which pixels are figure, and which are bright."""
     pool = kernels.correlate(contrast, wiring.pool_taps, 1, constants.POOL_BITS)
     probed = np.s_[:: wiring.probe_spacing, :: wiring.probe_spacing]
     noise, peak = _rungs(wiring.noise_gauge, contrast[probed]), _rungs(wiring.peak_gauge, pool[probed])

@@ -76,7 +76,7 @@ class SheetSimulation(Simulation[SheetParameters]):
             self.stimulus = self.stimulus + spikes
 
     def lock_steps(self) -> Iterator[Array]:
-        """It lasts a whole number of the edge network's frames, so the next starts together with one of those."""
+        """A frame lasts a whole number of the edge network's, so that the next starts together with one of those."""
         silent, duration = np.zeros(self.v.shape, bool), self.params.duration_ms
         for step in range(duration):
             self.is_listening = step < duration - 1

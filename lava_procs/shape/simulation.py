@@ -87,7 +87,7 @@ class ShapeSimulation(Simulation[ShapeParameters]):
             yield sent
 
     def _race(self, clock: Array, shape: Shape) -> Generator[Sent, Array, None]:
-        """Is sent the memory's sums as they arrive."""
+        """Yields the race's spikes of each step, and takes the memory's sums of that step through `send`."""
         table = self.table
         scout_v, racer_v = np.zeros((2, *shape), np.int32)
         sent = {name: np.zeros(shape, bool) for name in ("scouts", "racers")}

@@ -30,7 +30,7 @@ def kernel_delays(link: Convolution) -> list[int]:
 
 
 def square_window(first: Array, last: Array, stride: Shape, source: Shape, target: Shape) -> Window | None:
-    """The smallest that makes the target's height and width of the source's, if any does.
+    """The smallest square kernel and padding that turn the source's height and width into the target's, if any do.
 
     `first` and `last` are the (down, across) offsets between which it must have taps.
     """

@@ -28,7 +28,7 @@ class Graph:
 
 
 def cuba_fields(population: Population, dt_s: float) -> dict[str, float]:
-    """With these, a step of forward Euler is the circuit's update less its bias, in units of a weight."""
+    """The CubaLIF whose step of forward Euler is the circuit's update less its bias, in units of a weight."""
     synapse_steps = DECAY_ONE / (population.du + 1)
     membrane_steps = DECAY_ONE / population.dv if population.dv else NO_LEAK_STEPS
     return {
@@ -43,7 +43,7 @@ def cuba_fields(population: Population, dt_s: float) -> dict[str, float]:
 
 
 def bias_per_step(population: Population) -> Array:
-    """For each neuron, in units of a weight."""
+    """Each neuron's bias, in units of a weight."""
     return np.full(prod(population.shape), population.bias_mant * 2**population.bias_exp / SCALE)
 
 

@@ -42,7 +42,7 @@ def _neurons(population: Population, shape: Shape) -> Any:
 
 
 def _window(circuit: Circuit, link: Connection) -> Window | None:
-    """None where the connection has to be a matrix."""
+    """The square kernel that the connection becomes, or None where it has to be a matrix."""
     if not isinstance(link, Convolution):
         return None
     return square_window(*reach(link), link.stride, circuit.shapes[link.source][1:], circuit.shapes[link.target][1:])

@@ -65,7 +65,7 @@ def _as_channels(layer: Layer, shapes: dict[str, Shape]) -> Layout | None:
 
 
 def _shared_kernel(wires: list[Wire], before: Layout | None, after: Layout | None) -> Kernel | None:
-    """None where the wires cannot be one Conv2d."""
+    """The geometry of one Conv2d that holds all the wires, or None if there is none."""
     links = [wire.link for wire in wires if isinstance(wire.link, Convolution)]
     if not (before and after) or len(links) < len(wires) or len({tuple(link.stride) for link in links}) > 1:
         return None

@@ -92,7 +92,7 @@ def _delays(link: Link, shapes: dict[str, Shape]) -> list[int]:
 
 
 def _links_onto(circuit: Circuit, outputs: Sequence[str]) -> dict[str, list[Link]]:
-    """For each population that the outputs depend on."""
+    """The links onto each population that the outputs depend on."""
     populations = {population.name: population for population in circuit.populations}
     found: dict[str, list[Link]] = {}
     waiting = list(outputs)
@@ -120,7 +120,7 @@ def _depths(links_onto: dict[str, list[Link]]) -> dict[str, int]:
 
 
 def last_populations(circuit: Circuit) -> list[str]:
-    """Those that no other hears. A loop is refused, since it might lead to none of them."""
+    """The populations that no other hears. A loop is refused, since it might lead to none of them."""
     names = [population.name for population in circuit.populations]
     links_onto = _links_onto(circuit, names)
     _depths(links_onto)
@@ -156,7 +156,7 @@ def _neurons(circuit: Circuit, members: list[Copy], at_home: list[Population]) -
 
 
 def unrolled(circuit: Circuit, outputs: Sequence[str], steps: int) -> list[Layer]:
-    """From the input to the outputs, which fire at the same steps as in the circuit."""
+    """The layers, from the input to the outputs, which fire at the same steps as in the circuit."""
     shapes, links_onto = part_shapes(circuit), _links_onto(circuit, outputs)
     depths = _depths(links_onto)
 

@@ -62,7 +62,7 @@ class Axes(Blueprint[AxisParameters, AxisResult]):
         return into_lanes(look(image, params), params)
 
     def decode(self, activity: Activity, stimulus: Array, params: AxisParameters) -> AxisResult:
-        """In the retina's pixels."""
+        """The axes in the retina's pixels. `placed` then moves them into the picture's."""
         found = [_row_and_ends(axis, (params.retina_px - 1) / 2) for axis in strongest_axes(activity.outputs, params)]
         return AxisResult(
             axes=np.reshape([row for row, _ in found], (-1, 4)),

@@ -20,11 +20,12 @@ from bridge.networks.axes.wiring import (
 POSITION_PX, POOL_PX = CELL_PX / 2, CELL_PX * LANES_PER_POOL
 SAME_RADIANS = np.radians(15)
 SAME_LINE_SHARE = 0.06  # of the retina's side
+MOST_UPRIGHT_TURNS = 2  # candidate directions by which an upright axis may be corrected
 END_SHARE = 0.1  # of an axis's strongest pool: it ends with the last pools that have as much
 
 
 class Axis(NamedTuple):
-    """On the retina. Points are complex, x + iy from its centre with y downwards, so that a product turns them."""
+    """An axis on the retina. A point is x + iy from its centre, with y downwards, so that a product turns it."""
 
     centre: complex
     along: complex  # of length 1
@@ -53,7 +54,7 @@ def _turned(direction: Any, wiring: Wiring) -> Any:
 
 
 def _place(pool: Any, position: Any, wiring: Wiring) -> Any:
-    """As a point of the retina, before it is turned with its lanes."""
+    """A pool's position as a point of the retina, before it is turned with its lanes."""
     return (position - (wiring.cells - 1)) * POSITION_PX + 1j * (pool - (wiring.pools - 1) / 2) * POOL_PX
 
 
@@ -68,12 +69,13 @@ def _best_near(pools: Array, point: complex, direction: int, length: int, wiring
 
 
 def _refined_direction(pools: Array, centre: complex, direction: int, length: int, wiring: Wiring) -> float:
-    """Between the candidates, and up to two away: the upright gain may have made the wrong neighbour win."""
-    sums = [_best_near(pools, centre, direction + turn, length, wiring) for turn in range(-3, 4)]
-    best = 3
-    for _ in range(2 if direction == 0 else 0):
+    """The direction, between two candidates. An upright one may move further, since its gain may have made it win."""
+    reach = MOST_UPRIGHT_TURNS + 1  # the parabola needs a neighbour on each side
+    sums = [_best_near(pools, centre, direction + turn, length, wiring) for turn in range(-reach, reach + 1)]
+    best = reach
+    for _ in range(MOST_UPRIGHT_TURNS if direction == 0 else 0):
         best = max((best, best - 1, best + 1), key=sums.__getitem__)
-    return direction + best - 3 + _vertex(*sums[best - 1 : best + 2])
+    return direction + best - reach + _vertex(*sums[best - 1 : best + 2])
 
 
 def _axis(neuron: int, score: float, pools: Array, wiring: Wiring) -> Axis:
@@ -97,7 +99,7 @@ def _axis(neuron: int, score: float, pools: Array, wiring: Wiring) -> Axis:
 
 
 def _crests(neurons: Array, payloads: Array) -> tuple[Array, Array]:
-    """Without the neurons whose neighbour, one position aside, sent more."""
+    """The neurons and their payloads, without those whose neighbour, one position aside, sent more."""
     neighbours, rises, kept = np.diff(neurons) == 1, np.diff(payloads) > 0, np.ones(len(neurons), bool)
     kept[:-1] &= ~(neighbours & rises)
     kept[1:] &= ~(neighbours & ~rises)
@@ -105,7 +107,7 @@ def _crests(neurons: Array, payloads: Array) -> tuple[Array, Array]:
 
 
 def strongest_axes(outputs: Mapping[str, Array], params: AxisParameters) -> list[Axis]:
-    """From the payloads of all `pools`, and the axis `neurons` that fired with their `payloads`; strongest first."""
+    """The axes, strongest first. `outputs` has all `pools`, and the axis `neurons` that fired with their `payloads`."""
     wiring, within_px = wire(params), SAME_LINE_SHARE * params.retina_px
     neurons, payloads = _crests(outputs["neurons"], outputs["payloads"])
     directions, _, pools, positions = np.unravel_index(neurons, wiring.shapes["axes"])

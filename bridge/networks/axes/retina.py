@@ -47,7 +47,7 @@ class Retina(NamedTuple):
 
 
 def pixel_size(shape: Shape, params: AxisParameters) -> float:
-    """Of the retina, in pixels of the picture. The two share their centre."""
+    """The side of a retina's pixel, in pixels of the picture. The two share their centre."""
     return max(shape[:2]) / params.retina_px
 
 
@@ -92,7 +92,7 @@ class _SlopeFilter(NamedTuple):
     noise_gains: Array  # at each pixel; higher at the border
 
     def gradient(self, levels: Array) -> tuple[Array, Array]:
-        """Downwards and rightwards."""
+        """The slopes downwards and rightwards."""
         return self.slopes[0] @ levels @ self.blurs[1].T, self.blurs[0] @ levels @ self.slopes[1].T
 
 
@@ -181,7 +181,7 @@ def _edges(levels: Array, noise: Array, slope_filter: _SlopeFilter, scale: Scale
 
 
 def look(image: Array, params: AxisParameters) -> Retina | None:
-    """None for a picture that is too thin to hold an edge."""
+    """What the retina makes of a picture, or None if that is too thin to hold an edge."""
     shape, pixel = image.shape[:2], pixel_size(image.shape, params)
     if min(shape) < (least_px := LEAST_SIDE_PX * max(pixel, 1)):
         tell(f"the picture is too thin to have an axis; at this length it needs a width of {np.ceil(least_px):.0f} px")

@@ -36,7 +36,7 @@ def distances(wiring: Wiring) -> range:
 
 
 def delay_lines(wiring: Wiring, from_left: bool) -> Synapses:
-    """From each cell to the detectors on one side of it, wherever a partner could answer from the other."""
+    """Synapses from each cell to the detectors on one side of it, wherever a partner could answer from the other."""
     cells, detectors = _numbered("lanes", wiring), _numbered("detectors", wiring)
     return _joined(
         (

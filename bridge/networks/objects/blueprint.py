@@ -54,7 +54,7 @@ def _number_and_measure(labels: Array, count: int) -> Array:
 
 
 def read_objects(spike_step: Array) -> ObjectResult:
-    """From the step at which each pixel fired."""
+    """The objects, from the step at which each pixel fired."""
     labels, count = labels_of_waves(spike_step)
     sums = _number_and_measure(labels, count)
     return ObjectResult(labels=labels, count=count, areas=sums[:, 0].copy(), centres=sums[:, 1:] / sums[:, :1])

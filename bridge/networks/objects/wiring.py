@@ -81,7 +81,7 @@ class Gauge:
 
     @property
     def weights(self) -> Array:
-        """Those of the rungs that fire add up to the share of a level midway to the next rung."""
+        """Each rung's weight. Those that fire add up to `share` of a level midway to the next rung."""
         levels = ((self.vth + 1) << RUNG_BITS) / abs(self.gains) * 2 ** (0.5 / RUNGS_PER_OCTAVE)
         return np.diff(np.rint(self.share * levels / 2**READING_BITS), prepend=0).astype(np.int64)
 
@@ -105,13 +105,13 @@ class Wiring:
 
     @property
     def pool_taps(self) -> Array:
-        """As even as whole numbers can be that add up to 2^POOL_BITS."""
+        """The pool's weights along one axis: whole numbers, as even as can be, that add up to 2^POOL_BITS."""
         taps = 2 * self._scaled(POOL_REACH_PER_SIZE) + 1
         return np.diff(np.rint(np.linspace(0, 2**POOL_BITS, taps + 1))).astype(np.int32)
 
     @property
     def pool_weight(self) -> int:
-        """In 2^-POOL_BITS."""
+        """The weight from a pool onto its crest cell, in units of 2^-POOL_BITS."""
         return -round(self.params.local_share * (1 << POOL_BITS))
 
     @property
@@ -139,7 +139,7 @@ class Wiring:
 
     @property
     def least_depth(self) -> int:
-        """Of a pixel that may lead."""
+        """The depth from which a pixel may start an object's wave."""
         return self._scaled(LEAST_DEPTH_PER_SIZE)
 
     @property
@@ -149,7 +149,7 @@ class Wiring:
 
     @property
     def most_depth(self) -> int:
-        """The inward wave is stopped there."""
+        """The depth at which the inward wave is stopped."""
         if not self.params.split:
             return self.least_depth + 1
         return self.gate_span // SMOOTHING_SUM
@@ -168,7 +168,7 @@ class Wiring:
 
     @property
     def _levels(self) -> int:
-        """A power of two, so that one synapse can hold them all. Small objects need fewer."""
+        """The sheet's levels: a power of two, so that one synapse can hold their sum. Small objects need fewer."""
         return min(MOST_LEVELS, 2 ** ceil(log2(2 * self.params.size_px)))
 
     @property

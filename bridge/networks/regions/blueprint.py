@@ -42,9 +42,8 @@ class RegionResult(Result):
         areas = np.bincount(labels)[1:]
         table: Table = {"label": np.arange(1, self.count + 1), "area": areas}
         for name, place in zip(("row", "column"), np.indices(self.labels.shape, sparse=True), strict=True):
-            table[name] = np.round(
-                np.bincount(labels, np.broadcast_to(place, self.labels.shape).ravel())[1:] / areas, 2
-            )
+            sums = np.bincount(labels, np.broadcast_to(place, self.labels.shape).ravel())[1:]
+            table[name] = np.round(sums / areas, 2)
         return table
 
 

@@ -150,7 +150,7 @@ def _in_time_with_resets(period: int) -> Part:
 
 
 def share_in_matching_regions(one: Array, other: Array) -> float:
-    """Of the pixels, if each region of either labelling matches the one of the other that it overlaps most."""
+    """The share of pixels that agree, where each region matches the other labelling's that it overlaps most."""
     overlaps = sparse.csr_matrix((np.ones(one.size), (one.ravel(), other.ravel())))
     return float(min(overlaps.max(axis=axis).sum() for axis in (0, 1)) / one.size)
 

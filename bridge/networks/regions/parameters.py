@@ -17,7 +17,7 @@ def _as_in_edges(name: str, default: float) -> Any:
 
 @dataclass(frozen=True)
 class SheetParameters(Parameters):
-    """Of the pooling and the wave sheet, whatever sends them edge spikes."""
+    """The parameters of the pooling and the wave sheet, whatever sends them edge spikes."""
 
     PRESETS: ClassVar[Presets] = {"photos": {}}
 

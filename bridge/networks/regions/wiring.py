@@ -29,7 +29,7 @@ STEPS_FROM_STROBE_TO_START = 4
 
 
 class Weights(NamedTuple):
-    """Of one synapse onto each leader: mantissa·2^exponent."""
+    """The weights of one synapse onto each leader, as mantissa·2^exponent."""
 
     mantissas: Array
     exponent: int
@@ -52,12 +52,12 @@ class Pooling:
 
     @property
     def doublings(self) -> int:
-        """Each stage adds a delayed copy of the last, until one step's payload covers the whole frame."""
+        """The stages that sum over time. Each adds a delayed copy of the last, until one payload covers the frame."""
         return (self.params.duration_ms - 1).bit_length()
 
     @property
     def strobe_step(self) -> int:
-        """Its spike meets the frame's last edge spikes at the last of those stages."""
+        """When the strobe fires, so as to meet the frame's last edge spikes at the last of those stages."""
         return self.params.duration_ms + self.doublings
 
     @property
@@ -66,7 +66,7 @@ class Pooling:
 
     @cached_property
     def sheet(self) -> LevelledSheet:
-        """It has levels enough to open the gate of a pixel that fired at every step."""
+        """A sheet with levels enough to open the gate of a pixel that fired at every step."""
         params = self.params
         gate_unit = round(GATE_UNITS_PER_SPIKE * params.level_spikes)
         lead_unit = gate_unit * LEAD_UNITS_PER_SPIKE // GATE_UNITS_PER_SPIKE
@@ -126,7 +126,7 @@ class Pooling:
 
     @property
     def _centre(self) -> Array:
-        """1 on average."""
+        """Each leader's factor on its inhibition, which grows towards the frame and is 1 on average."""
         spacing = self.params.leader_spacing_px
         down, across = (abs(2 * np.arange(0, side, spacing) / side - 1) for side in (self.height, self.width))
         return np.asarray(1 + self.params.centre_bias * (np.maximum.outer(down, across) - MEAN_DISTANCE_FROM_CENTRE))
@@ -150,11 +150,11 @@ class Pooling:
         return {name: Weights(*in_8_bits(scale * weights)) for name, weights in spikes_per_payload.items()}
 
     def lead_inhibition(self, nearby: Array, everywhere: float) -> Array:
-        """Of each leader, from the payloads of those two pools."""
+        """The inhibition of each leader, from the payloads of those two pools."""
         payloads: dict[str, Array | float] = {"start": 1, "nearby": nearby, "everywhere": everywhere}
         return np.asarray(sum(weights.inhibition(payloads[name]) for name, weights in self.lead_weights.items()))
 
     def _most_inhibition(self) -> int:
-        """If every edge neuron fired at every step."""
+        """The most that a leader would be inhibited if every edge neuron fired at every step."""
         spikes = self.params.duration_ms
         return int(self.lead_inhibition(spikes * self._nearby_per_spike, spikes * self._everywhere_per_spike).max())

@@ -49,7 +49,7 @@ def _burst_membership(steps: Array, pixels: Array, window_steps: int, pixel_coun
 
 
 def labels_from_bursts(raster: Array, first_step: int, stop_step: int, shape: Shape) -> Array:
-    """From rows of (step, pixel). Neurons that share the same two or more whole bursts share a label."""
+    """Labels, from rows of (step, pixel). Neurons that share the same two or more whole bursts share a label."""
     steps, pixels = raster.T
     inside = (steps >= first_step) & (steps < stop_step)
     member = _burst_membership(steps[inside] - first_step, pixels[inside], stop_step - first_step, shape[0] * shape[1])

@@ -44,7 +44,7 @@ class Wave(NamedTuple):
 
 
 def largest_difference(params: SegmentParameters) -> int:
-    """Between the stimuli of two coupled neighbours."""
+    """The most by which the stimuli of two coupled neighbours may differ."""
     if params.similarity == 1:
         return LARGEST_STIMULUS
     return int(params.similarity * WHITE + 1e-6)  # so that n/255 is not rounded down to n - 1
@@ -110,7 +110,7 @@ def oscillator(params: SegmentParameters) -> Oscillator:
 
 
 def lfsr_seeds(pixels: int, params: SegmentParameters) -> Array:
-    """One for each oscillator, then the inhibitor's. Never zero, where an LFSR would stay."""
+    """A seed for each oscillator, then the inhibitor's. Never zero, where an LFSR would stay."""
     return np.random.default_rng(params.seed).integers(1, 2**LFSR_BITS, pixels + 1)
 
 

@@ -56,7 +56,7 @@ def _built_in(params: ShapeParameters) -> Examples:
 
 
 def examples_of(params: ShapeParameters) -> Examples:
-    """Those that the parameter `memory` stands for."""
+    """The examples that the parameter `memory` stands for."""
     if isinstance(params.memory, HeldMemory):
         return params.memory.examples
     if params.memory != BUILT_IN:

@@ -155,7 +155,7 @@ def _circuit(pond: Part, kernels: Array, params: ShapeParameters) -> Circuit:
 
 
 def circuits_by_size(params: ShapeParameters) -> Callable[[int], Circuit]:
-    """From a number of examples to a circuit that has their places, but no weights yet."""
+    """A function that makes the circuit for a number of examples, with all their weights at 0."""
     pond, kernel_shape = _pond(params), (params.discs * params.bins, 1, params.sectors)
     return lambda examples: _circuit(pond, np.broadcast_to(np.int16(0), (examples, *kernel_shape)), params)
 
@@ -180,11 +180,10 @@ class ShapeMapping(ChipMapping[ShapeParameters]):
     def translate(self, run: Activity, circuit: Circuit, stimulus: Array, params: ShapeParameters) -> Activity:
         table = times.timetable(params)
         sums = run.spikes["memory"].dense_at(table.memory_step, circuit.size("memory"))
+        pattern = run.spikes["pattern"].dense_at(table.pattern_step, params.features)
         outputs = {
             "winners": run.spikes["winner"].counts(circuit.size("winner")).astype(np.int32),
-            "pattern": run.spikes["pattern"]
-            .dense_at(table.pattern_step, params.features)
-            .reshape(params.pattern_shape),
+            "pattern": pattern.reshape(params.pattern_shape),
             "sums": sums.reshape(circuit.shapes["memory"]),
         }
         layers = {name: spikes for name, spikes in run.spikes.items() if name != "clock"}

@@ -29,7 +29,7 @@ class Examples:
 
     @classmethod
     def learnt(cls, shown: Sequence[tuple[str, Array, Array]], preset: str, params: ShapeParameters) -> "Examples":
-        """From a label, a pattern and a thumbnail for each."""
+        """Learn the examples, each shown as its label, its pattern and its thumbnail."""
         labels, patterns, thumbnails = zip(*shown, strict=True)
         parameters = {name: value for name, value in vars(params).items() if name != "memory"}
         return cls(labels, np.stack(list(map(learnt_weights, patterns))), np.stack(thumbnails), preset, parameters)

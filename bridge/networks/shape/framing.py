@@ -94,7 +94,7 @@ def _sampled(image: Array, places: Array, pitch_px: float) -> tuple[Array, Array
 
 
 def field_of_attention(image: Array, params: ShapeParameters) -> Field | None:
-    """From a grey float32 picture. None where nothing differs from the background."""
+    """What the disc sees of a grey float32 picture, or None where nothing differs from the background."""
     factor = max(1, max(image.shape) // SURVEY_PX)
     survey = gaussian(_averaged(image, factor), params.denoise_px)
     plane, noise = _background(survey)

@@ -46,7 +46,7 @@ class Timetable(NamedTuple):
 
     @property
     def end_step(self) -> int:
-        """By which even the smallest winning sum has fired its racer."""
+        """The step by which even the smallest winning sum has fired its racer."""
         return self.memory_step + self.strides + OVERRUN_STRIDES + self.stride
 
     @property

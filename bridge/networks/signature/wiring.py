@@ -25,7 +25,7 @@ class Pairs(NamedTuple):
 
 
 def ring_counts(params: SignatureParameters) -> list[int]:
-    """Of the discs that one feature feeds."""
+    """The number of rings in each of the discs that one feature feeds."""
     return [params.rings // 2**halvings for halvings in range(params.densities)]
 
 

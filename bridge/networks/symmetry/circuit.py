@@ -29,7 +29,7 @@ def _largest_weight(params: SymmetryParameters) -> int:
 
 
 def _most_coincidences(params: SymmetryParameters) -> int:
-    """At one detector in one step, of any picture."""
+    """The most weight that any picture can bring to one detector in one step."""
     wiring = wire(params)
     return _largest_weight(params) * int(wiring.ring_sizes[wiring.fields[0]][0].max())
 

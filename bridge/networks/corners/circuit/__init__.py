@@ -37,7 +37,7 @@ STEPS_BEHIND = {"hough": 1, "u": 1, "s": 1, "c": 1, "p1": 1, "p2": 1, "n6": 2, "
 
 
 def _as_fused(name: str, spikes: Spikes, layout: Layout) -> Spikes:
-    """With the fused model's neuron numbers and steps."""
+    """The same spikes, with the fused model's neuron numbers and steps."""
     steps, neurons = spikes.steps - STEPS_BEHIND[name], layout.layers[name].fused_numbers(spikes.neurons)
     if name == "n6" and layout.flips_share_n6:
         return Spikes.from_events(np.tile(steps, 2), np.append(neurons, neurons + synapses.cell_count(layout.space)))

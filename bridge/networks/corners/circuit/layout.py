@@ -39,7 +39,7 @@ class Layer:
 
     @property
     def columns(self) -> int:
-        """Those with neurons, over all planes."""
+        """How many columns have neurons, over all planes."""
         return int(np.count_nonzero(self.stop > self.first))
 
     def _runs(self) -> tuple[Array, Array]:
@@ -54,7 +54,7 @@ class Layer:
         return np.asarray(neurons + skipped[np.searchsorted(starts, neurons, side="right") - 1])
 
     def own_numbers(self, fused_neurons: Array) -> Array:
-        """ABSENT for those that the circuit lacks."""
+        """The circuit's numbers for those neurons of the fused model, or ABSENT where it lacks them."""
         own = np.arange(self.size)
         by_fused_number = np.full(self.flips * self.neurons_per_cell * cell_count(self.space), ABSENT, np.int32)
         by_fused_number[self.fused_numbers(own)] = own

@@ -45,7 +45,7 @@ def _in_circuit(layout: Layout, source: str, target: str, fused_pairs: Callable[
 
 
 def _most_spikes(threshold: float, params: CornerParameters) -> int:
-    """Of a pattern neuron in one frame, even with no leak."""
+    """The most that a pattern neuron can fire in one frame, even with no leak."""
     return params.segment_px // (_vth(threshold, params) // SPIKE + 1)
 
 
@@ -55,7 +55,7 @@ def _vth(threshold: float, params: CornerParameters) -> int:
 
 
 def _hold(space: Space, times: Timetable, params: CornerParameters) -> int:
-    """More than a pixel's votes can come to: at each angle, p1 as often as it can fire, and n5 once."""
+    """Inhibition that outweighs all of a pixel's votes: at each angle, p1 as often as it can fire, and n5 once."""
     most_votes = 2 * space.planes * (_most_spikes(params.threshold, params) + 1)
     return synaptic_weight(min(times.race.vote * (most_votes + 1), LARGEST_HOLD))
 

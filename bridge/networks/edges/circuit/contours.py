@@ -36,14 +36,14 @@ LAGS = {"inhibitor": CONTOUR_LAG - 1, "rivals": CONTOUR_LAG, "crests": CONTOUR_L
 
 
 class _Scale(NamedTuple):
-    """In units of a weight."""
+    """What a filter spike and a level count as, in units of a weight."""
 
     per_spike: float
     per_level: int  # of the lines' falling threshold
 
 
 def _scale(params: EdgeParameters, channels: int) -> _Scale:
-    """As fine as the chip's bits allow on any picture."""
+    """The finest scale at which no picture can overflow the chip's bits."""
     taps = [np.pad(contours.pool_taps(params, channel), 1) for channel in range(channels)]
     fields = [ndimage.correlate(np.outer(each, each), rival) for each in taps for rival in contours.RIVAL_WEIGHTS]
     gain = max(1 + params.collinear, *(field.clip(min=0).sum() for field in fields))
@@ -68,14 +68,13 @@ def _actual(link: Convolution) -> float:
 
 
 def _inhibition(params: EdgeParameters, is_channel: Array, size: Shape, per_spike: float) -> list[Connection]:
-    """From `counts` to `surround`, directly and by way of the inhibitor."""
+    """The connections from `counts` to `surround`, directly and by way of the inhibitor, and on to `lines`."""
     (height, width), of_channels = size, is_channel[None, :, None, None]
     side = 2 * params.surround_radius_px + 1
     # The surround's one weight is too small for 8 bits, so its sum is divided again on the way to the lines.
     nearby = np.full((side, side), MEAN_PAYLOAD * params.surround / params.surround_area)
-    to_rows = _convolution(
-        "counts", "rows", of_channels * np.full(width, max(MEAN_PAYLOAD / width, 1 / 8)), keeps_size=False
-    )
+    along_row = np.full(width, max(MEAN_PAYLOAD / width, 1 / 8))
+    to_rows = _convolution("counts", "rows", of_channels * along_row, keeps_size=False)
     by_row = max(MEAN_PAYLOAD / (_actual(to_rows) * width * height), 2.0 ** WEIGHT_EXP_RANGE[0])
     to_inhibitor = _convolution("rows", "inhibitor", np.full((1, 1, height, 1), by_row), keeps_size=False)
     payload_per_mean = _actual(to_rows) * _actual(to_inhibitor) * width * height
@@ -91,7 +90,7 @@ def _inhibition(params: EdgeParameters, is_channel: Array, size: Shape, per_spik
 
 
 def _excitation(params: EdgeParameters, channels: int, per_spike: float) -> list[Connection]:
-    """From `counts` to `pooled`, and along the lines."""
+    """The connections from `counts` to `lines`, directly and by way of `pooled`."""
     planes = np.eye(channels + params.orientations)[:, :, None, None]
     links: list[Connection] = []
     for chosen in np.split(np.arange(channels), [1]):  # brightness, and then the colours, which share their Gaussian
@@ -118,7 +117,7 @@ def _clocks(params: EdgeParameters, channels: int) -> list[Source]:
 
 
 def clock_spikes(params: EdgeParameters, channels: int) -> dict[str, Spikes]:
-    """The same in every frame. The verdict reaches the rivals in the step at which they may fire."""
+    """The clocks' spikes, the same in every frame. The verdict reaches the rivals just when they may fire."""
     sent_at = params.steps + timetable(params).output_lag - 1
     return {
         VERDICT: graded_spikes(np.ones((1, 1))).later(sent_at),

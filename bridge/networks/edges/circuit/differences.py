@@ -51,7 +51,7 @@ def grey_source(params: EdgeParameters, size: Shape) -> Source:
 
 
 def grey_spikes(params: EdgeParameters, stimulus: Array) -> Spikes:
-    """In the steps at which the filters can fire."""
+    """For a grey picture, a spike from every pixel at each step at which the filters can fire."""
     shown_steps = timetable(params).shown_steps
     if stimulus.ndim == 3 or not shown_steps:
         return NO_SPIKES

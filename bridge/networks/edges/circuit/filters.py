@@ -39,7 +39,7 @@ def _rounded_lobe(lobe: Array, total: int) -> Array:
 
 
 def _rounded_field(field_mv: Array, weight_per_mv: float) -> Array:
-    """Its lobes still cancel exactly, so that a uniform picture drives nothing."""
+    """The field in whole weights. Its lobes still cancel exactly, so that a uniform picture drives nothing."""
     excitatory, inhibitory = field_mv.clip(min=0), -field_mv.clip(max=0)
     total = round(excitatory.sum() * weight_per_mv)
     return _rounded_lobe(excitatory, total) - _rounded_lobe(inhibitory, total)
@@ -64,7 +64,7 @@ class Channel:
             self._payload_per_level = _input_per_mv(params, channels) / (weight_per_mv * 2**WEIGHT_EXP)
 
     def source(self, size: Shape) -> Source:
-        """With a margin, in which the host repeats the picture's border."""
+        """The input neurons, with a margin in which the host repeats the picture's border."""
         shape = (1, *(side + 2 * self._margin_px for side in size))
         largest = ceil(FARTHEST_FROM_MID_GREY * self._payload_per_level) + 1
         return Source(self.name, shape, largest, prod(shape) * timetable(self._params).shown_steps, signed=True)

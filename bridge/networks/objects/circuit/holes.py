@@ -103,6 +103,6 @@ def ground_wave(wiring: Wiring) -> Part:
 
 
 def latest_inside_step(wiring: Wiring) -> int:
-    """If every hop took a single pixel."""
+    """The step at which `inside` would fire if every hop took a single pixel."""
     last_ground_step = FIRST_GROUND_STEP + GROUND_HOP_STEPS * wiring.pixels
     return last_ground_step + STEPS_FROM_GROUND_TO_REPORT + STEPS_FROM_REPORT_TO_INSIDE

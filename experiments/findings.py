@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from bridge.core.parameters import check_name
+from experiments.catalogue import EXPERIMENTS
 from spikevision.figures.canvas import save_figure
 
 Verdict = Literal["yes", "partly", "no", "not tested", "not run"]
@@ -19,7 +20,7 @@ VERDICT_MEANINGS: dict[Verdict, str] = {
     "no": "The main claim does not hold in our measurement, whatever else does.",
     "not tested": "We did not measure the claim as the paper states it, as with hardware's speed, area or energy. "
     "A figure beside it is context, and counts neither for the paper nor against it.",
-    "not run": "The experiment exists, but this run lacked its data set, or it failed.",
+    "not run": "The experiment exists, but this run lacked its data set.",
 }
 
 # Name: a pattern that finds it, and how to get it.
@@ -63,6 +64,9 @@ class Table:
         return "\n".join([self.title, "", *lines, ""])
 
 
+Item = Table | tuple[str, Path] | str  # a table, a caption with its picture, or a note
+
+
 def verdict(main_claim_holds: Any, *further_parts_hold: Any) -> Verdict:
     """The main claim comes first, and no further part can make up for its failure.
 
@@ -82,10 +86,17 @@ class Findings:
     folder: Path
     data: Path | None = None
     quick: bool = False  # small samples, to try the code; the figures then mean little
-    items: list[Table | tuple[str, Path] | str] = field(default_factory=list)
+    items: list[Item] = field(default_factory=list)
     claims: list[Claim] = field(default_factory=list)
     part: str | None = None  # for an experiment that has parts: the one to run
     release: Path | None = None  # another version's checkout, for the benchmark to measure beside this one
+    finished: list[str] = field(default_factory=list)  # the modules that have ended, well or not
+    failures: list[str] = field(default_factory=list)
+    duration_s: float = 0
+
+    def still_to_run(self) -> list[str]:
+        experiment = EXPERIMENTS[self.name]
+        return [module for module in (experiment.scoring, experiment.timing) if module and module not in self.finished]
 
     def run_parts(self, parts: Mapping[str, Callable[["Findings"], None]]) -> None:
         """All, or the one asked for. A name's first word stands for every part that starts with it."""
@@ -128,6 +139,10 @@ class Findings:
                 return folder
         self.note(f"{name} was not given, so its experiments are left out. To run them, {how}, and pass --data.")
         return None
+
+
+def settings_text(settings: Mapping[str, object]) -> str:
+    return ", ".join(f"{name}={value}" for name, value in settings.items())
 
 
 def panels(rows: int, columns: int, inches: float = 2.8, wide: float = 1.0) -> tuple[Figure, Any]:

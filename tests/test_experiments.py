@@ -5,12 +5,10 @@ from scipy import ndimage
 from scipy.io import savemat
 from skimage import segmentation
 
-from experiments import __main__ as command
 from experiments.corners import york
 from experiments.edges import as_printed
 from experiments.edges.bsds import score
 from experiments.edges.exposure import exposures
-from experiments.findings import Findings
 from experiments.shapes import catalogue, moved
 from experiments.signature.moments import hu, zernike
 from experiments.symmetry.spacenet import tiles_with_buildings
@@ -60,14 +58,3 @@ def test_moments_tell_a_moved_image_from_another(describe):
     one, other = catalogue(4, seed=0)[::3]
     same = describe(moved(one, 50, 0.7, (9, -6)))
     assert 4 * np.linalg.norm(same - describe(one)) < np.linalg.norm(same - describe(other))
-
-
-def test_the_report_has_claims_and_figures_and_survives_missing_data_and_a_failure(tmp_path, monkeypatch):
-    monkeypatch.setitem(command.EXPERIMENTS, "broken", "<no>such")
-    sections = [Findings(name, tmp_path, quick=True) for name in ("broken", "edges", "corners", "signature")]
-    assert not command.reproduce(sections, tmp_path / "report.html")
-    page = (tmp_path / "report.html").read_text()
-    assert page.count("FAILED") == 1 and "&lt;no&gt;" in page and "<no>" not in page
-    assert "BSDS500 was not given" in page and "needs YorkUrbanDB" in page
-    assert page.count('src="data:image/png') == page.count("src=") == len(list(tmp_path.glob("*.png"))) > 3
-    assert all(claim.claim.replace("'", "&#x27;") in page for section in sections for claim in section.claims)

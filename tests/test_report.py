@@ -1,10 +1,16 @@
+import re
+import shutil
+import sys
+from importlib.util import find_spec
 from typing import get_args
 
 import numpy as np
 import pytest
 
 import spikevision as sv
-from experiments.findings import VERDICT_MEANINGS, Findings, Verdict, verdict
+from experiments import running, saved
+from experiments.catalogue import EXPERIMENTS, SLOWEST
+from experiments.findings import VERDICT_MEANINGS, Findings, Verdict, panels, verdict
 from experiments.report import write_report
 
 
@@ -38,3 +44,70 @@ def test_the_report_explains_and_counts_every_verdict(tmp_path):
     page = (tmp_path / "report.html").read_text()
     assert set(VERDICT_MEANINGS) == set(get_args(Verdict))
     assert ">not tested</td><td>2</td><td>We did not measure" in page and ">yes</td><td>0</td>" in page
+
+
+def test_every_listed_module_exists():
+    modules = [module for each in EXPERIMENTS.values() for module in (each.scoring, each.timing) if module]
+    assert all(find_spec(f"experiments.{module}") for module in modules) and set(SLOWEST) < set(EXPERIMENTS)
+
+
+def test_the_contents_lead_to_each_experiment_and_say_how_it_went(tmp_path):
+    done, failed = Findings("contours", tmp_path, duration_s=90), Findings("edges", tmp_path, failures=["<b>lost"])
+    done.finished = done.still_to_run()
+    done.table("`<i>`", ["<u>"], [["<s>"]])
+    done.note("<script>")
+    write_report([done, failed, Findings("scale", tmp_path)], tmp_path / "report.html")
+    page = (tmp_path / "report.html").read_text()
+    listed = re.findall(r'<tr><td><a href="#([\w-]+)">.*?<td>([^<]*)</td></tr>', page)
+    assert listed == [("contours", "1.5 min"), ("edges", "failed"), ("scale", "unfinished")]
+    assert all(f'id="{target}"' in page for target in re.findall(r'href="#([^"]+)"', page))
+    assert "<code>&lt;i&gt;</code>" in page and not re.search("<(b|i|u|s|script)>", page)
+
+
+def test_a_run_has_claims_and_figures_and_survives_missing_data_and_a_failure(tmp_path, monkeypatch, capfd):
+    monkeypatch.setitem(EXPERIMENTS, "edges", EXPERIMENTS["edges"]._replace(timing="<no>such"))
+    sections = [Findings(name, tmp_path, quick=True) for name in ("edges", "corners", "signature")]
+    running.reproduce(sections, tmp_path)
+    page, printed = (tmp_path / "report.html").read_text(), capfd.readouterr()
+    assert page.count("FAILED") == 1 and "&lt;no&gt;" in page and "<no>" not in page
+    assert "BSDS500 was not given" in page and "needs YorkUrbanDB" in page and "BSDS500 was not given" in printed.out
+    assert page.count('src="data:image/png') == page.count("src=") == len(list(tmp_path.glob("*.png"))) > 3
+    assert all(section.claims and section.duration_s and not section.still_to_run() for section in sections)
+    assert all(claim.claim.replace("'", "&#x27;") in page for section in sections for claim in section.claims)
+    assert printed.err.partition("starting <no>such")[0].count("done in") == 3  # timing waits for all scoring
+
+
+def test_a_process_that_dies_is_a_failure_and_the_next_still_runs(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "executable", shutil.which("false"))
+    sections = [Findings(name, tmp_path) for name in ("segment", "scale")]
+    running.reproduce(sections, tmp_path)
+    assert [section.failures for section in sections] == [["its process ended with status 1"]] * 2
+
+
+def test_saved_findings_give_the_same_page_from_another_folder(tmp_path):
+    (first := tmp_path / "first").mkdir()
+    findings = Findings("edges", first, finished=["edges.run"], duration_s=3)
+    findings.table("Scores", ("name", "F1"), [("ours", np.float64(1 / 3)), ("theirs", np.int64(1))])
+    findings.note("A note")
+    findings.claim("A claim", "1", "2", "3", "partly")
+    findings.figure(panels(1, 1, 1)[0], "empty", "A caption")
+    saved.save(findings)
+    write_report([findings], tmp_path / "before.html")
+    second = first.rename(tmp_path / "second")
+    write_report([saved.load("edges", second)], tmp_path / "after.html")
+    assert (tmp_path / "before.html").read_text() == (tmp_path / "after.html").read_text()
+    (second / "edges-empty.png").unlink()
+    running.rebuild_report(second)
+    assert "edges-empty.png is missing" in (second / "report.html").read_text()
+    (second / "edges.json").write_text("[]")
+    with pytest.raises(sv.InputError, match="run edges again"):
+        running.rebuild_report(second)
+
+
+@pytest.mark.parametrize(
+    ("earlier", "left"), [({}, ["axes.speed"]), ({"quick": True}, None), ({"failures": ["lost"]}, None)]
+)
+def test_resuming_keeps_only_sound_findings_of_the_same_size(tmp_path, earlier, left):
+    saved.save(Findings("axes", tmp_path, finished=["axes.run"], **earlier))
+    findings = running.resumed(Findings("axes", tmp_path, data=tmp_path))
+    assert findings.still_to_run() == (left or ["axes.run", "axes.speed"]) and findings.data == tmp_path

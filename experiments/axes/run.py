@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from itertools import product
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,6 @@ from scipy import ndimage, stats
 import spikevision as sv
 from bridge.core.activity import Array
 from bridge.core.notes import collecting
-from experiments.axes import speed
 from experiments.axes.mirrored_sift import Settings, mirrored_sift
 from experiments.axes.pix2per import Picture, cropped_and_turned, held_out, is_right
 from experiments.findings import Findings, panels
@@ -152,12 +150,9 @@ def _baselines(stack: ExitStack) -> dict[str, Finder]:
     }
 
 
-def _pictures(findings: Findings, folder: Path | None) -> list[Picture]:
-    return held_out(folder)[: findings.size(10**6, 2)] if folder else []
-
-
 def run(findings: Findings) -> None:
-    pictures = _pictures(findings, findings.data_set("PIX2PER"))
+    folder = findings.data_set("PIX2PER")
+    pictures = held_out(folder)[: findings.size(10**6, 2)] if folder else []
     with ExitStack() as stack, collecting():
         finders = {
             "axes": _finder(stack, "axes"),
@@ -170,4 +165,3 @@ def run(findings: Findings) -> None:
         _shapes(findings, finders)
         _noise(findings, finders["axes"])
         _scores(findings, finders["axes"], pictures)
-    speed.run(findings)

@@ -12,6 +12,7 @@ from bridge.networks.corners.parameters import CornerParameters
 from experiments.corners import york
 from experiments.corners.baselines import FAMILIES, harris
 from experiments.findings import Findings, panels, verdict
+from experiments.parallel import for_each
 from experiments.shapes import polygon_image, wedge
 from spikevision.figures.canvas import show
 from spikevision.reading import read_input
@@ -89,7 +90,7 @@ def _best_baselines(findings: Findings, photos: _York, ours: dict[str, Points]) 
     rows = {preset: [[f"network, {preset}", "", *photos.count_and_rate(own)]] for preset, own in ours.items()}
     for family, settings in FAMILIES.items():
         findings.progress(f"{family}, {len(settings)} settings on {len(photos.images)} images")
-        ranked = {name: [detector(image) for image in photos.images] for name, detector in settings.items()}
+        ranked = {name: for_each(detector, photos.images) for name, detector in settings.items()}
         for preset, own in ours.items():
             rates = {name: photos.rate(_as_many(found, own)) for name, found in ranked.items()}
             setting = max(rates, key=rates.__getitem__)
@@ -146,8 +147,11 @@ def _baseline_claims(findings: Findings, photos: _York, ours: Points, best: dict
     )
 
 
-def _table_1(findings: Findings, photos: _York) -> None:
-    found = {name: photos.network_points(preset="paper", **changes) for name, changes in TABLE_1.items()}
+def _table_1(findings: Findings, photos: _York, by_preset: Points) -> None:
+    found = {
+        name: photos.network_points(preset="paper", **changes) if changes else by_preset
+        for name, changes in TABLE_1.items()
+    }
     found["first setting, spiking edge layer"] = photos.network_points(preset="paper", edge_source="spiking")
     rows = [[name, *photos.count_and_rate(points)] for name, points in found.items()]
     findings.table("Table 1's settings, over all images", ["setting", "points an image", "hit rate"], rows)
@@ -169,7 +173,7 @@ def _york(findings: Findings, folder: Path) -> None:
     curves = {"network, paper": ours["paper"], "regular HT3D": best["regular HT3D"], "Harris": best["Harris"]}
     _figures(findings, photos, curves)
     _baseline_claims(findings, photos, ours["paper"], best)
-    _table_1(findings, photos)
+    _table_1(findings, photos, ours["paper"])
 
 
 def run(findings: Findings) -> None:

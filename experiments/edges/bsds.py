@@ -14,8 +14,9 @@ from scipy.spatial import KDTree
 from skimage.morphology import thin
 
 from bridge.core.activity import Array
-from bridge.core.jit import in_parallel, kernel
+from bridge.core.jit import kernel
 from bridge.networks.edges.parameters import EdgeParameters
+from experiments.parallel import for_each
 from spikevision.reading import read_input
 
 TOLERANCE = 0.0075  # matching radius, as a fraction of the image diagonal
@@ -83,7 +84,7 @@ def match(truth: Array, pred: Array, n_truth: int, n_pred: int) -> Array:
 
 
 def count_hits(ridges: Array, gt_file: Path, thresholds: Array) -> Array:
-    """Per threshold: matched truth, all truth, matched predictions, all predictions."""
+    """Per rising threshold: matched truth, all truth, matched predictions, all predictions."""
     points, values = KDTree(np.argwhere(ridges > 0)), ridges[ridges > 0]
     kept = values >= thresholds[:, None]
     correct = np.zeros_like(kept)
@@ -95,9 +96,11 @@ def count_hits(ridges: Array, gt_file: Path, thresholds: Array) -> Array:
         truth = KDTree(np.argwhere(boundary))
         pairs = truth.sparse_distance_matrix(points, TOLERANCE * np.linalg.norm(ridges.shape), output_type="ndarray")
         pairs = pairs[np.lexsort((pairs["j"], pairs["i"], pairs["v"]))]
+        truth_ends, point_ends = pairs["i"], pairs["j"]
         for row, keep in enumerate(kept):
-            live = keep[pairs["j"]]
-            hit = match(pairs["i"][live], pairs["j"][live], truth.n, points.n)
+            live = np.flatnonzero(keep[point_ends])  # the thresholds rise, so a pair that is dropped never returns
+            truth_ends, point_ends = truth_ends[live], point_ends[live]
+            hit = match(truth_ends, point_ends, truth.n, points.n)
             correct[row] |= hit
             counts[row, :2] += hit.sum(), truth.n
     counts[:, 2], counts[:, 3] = correct.sum(axis=1), kept.sum(axis=1)
@@ -113,18 +116,18 @@ def f_measure(counts: Array) -> Array:
 
 def score(maps: dict[str, Array], truth_folder: Path, already_thin: bool = False) -> tuple[float, float]:
     """Return (ODS, OIS). Thresholds are pooled quantiles, so the scale is irrelevant."""
-    names = list(maps)
-
-    def for_each(work: Callable[[str], Array]) -> list[Array]:
-        shares = in_parallel(lambda start, stop: [work(name) for name in names[start:stop]], len(names))
-        return [item for share in shares for item in share]
-
     thinned = np.asarray if already_thin else suppress
-    ridges = dict(zip(names, for_each(lambda name: thinned(maps[name].astype(float))), strict=True))
+    ridges = dict(zip(maps, for_each(lambda strength: thinned(strength.astype(float)), maps.values()), strict=True))
     pooled = np.concatenate([r[r > 0] for r in ridges.values()])
     if pooled.size == 0:
         return 0.0, 0.0
     thresholds = np.quantile(pooled, 1 - np.geomspace(1, 0.01, N_THRESHOLDS))
-    counts = np.stack(for_each(lambda name: count_hits(ridges[name], truth_folder / f"{name}.mat", thresholds)))
+    counts = np.stack(for_each(lambda name: count_hits(ridges[name], truth_folder / f"{name}.mat", thresholds), maps))
     best = counts[np.arange(len(counts)), f_measure(counts).argmax(axis=1)]
     return float(f_measure(counts.sum(axis=0)).max()), float(f_measure(best.sum(axis=0)))
+
+
+def score_detector(
+    detect: Callable[[Array], Array], images: dict[str, Array], truth_folder: Path
+) -> tuple[float, float]:
+    return score(dict(zip(images, for_each(detect, images.values()), strict=True)), truth_folder)

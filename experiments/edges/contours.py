@@ -1,7 +1,5 @@
 """The `contours` preset: how thin its lines are, and BSDS500 beside `tuned`, Canny and the colour gradient."""
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,8 +11,8 @@ from bridge.core.activity import Array
 from bridge.core.notes import collecting
 from bridge.imaging.images import as_image
 from experiments.edges.baselines import FAMILIES, canny
-from experiments.edges.bsds import colour_photos, images_of_a_split, score
-from experiments.findings import Findings, panels
+from experiments.edges.bsds import colour_photos, images_of_a_split, score, score_detector
+from experiments.findings import Findings, panels, settings_text
 from spikevision.figures.canvas import show
 
 SAMPLES = ("astronaut", "camera", "coffee", "coins", "page", "text", "brick", "grass", "gravel")
@@ -59,10 +57,6 @@ def _samples(findings: Findings) -> None:
     findings.figure(figure, "samples", "Contours beside tuned and Canny; darkness is the square root of strength")
 
 
-def _scored(images: dict[str, Array], truth: Path, detect: Callable[[Array], Array]) -> tuple[float, float]:
-    return score({name: detect(image) for name, image in images.items()}, truth)
-
-
 def _bsds(findings: Findings, folder: Path) -> None:
     """`contours` was tuned on the 1st, 3rd, ... images of `val`, sorted as text. Baselines are tuned on them too.
 
@@ -74,14 +68,13 @@ def _bsds(findings: Findings, folder: Path) -> None:
     rows = [["contours", *score(contours, truth, already_thin=True), "as it stands"]]
     for part, changes in WITHOUT.items():
         maps = _strengths(held_out, preset="contours", **changes)
-        setting = ", ".join(f"{name}={value}" for name, value in changes.items())
+        setting = settings_text(changes)
         rows.append([f"contours without {part}", *score(maps, truth, already_thin=True), f"{setting}; as it stands"])
     rows.append(["tuned", *score(_strengths(held_out), truth), "thinned by the scorer"])
     for family in BASELINES:
         findings.progress(f"{family}, {len(FAMILIES[family])} settings on {len(tuning)} images")
-        on_tuning_half = partial(_scored, tuning, truth)
-        setting, detect = max(FAMILIES[family].items(), key=lambda each: on_tuning_half(each[1]))
-        rows.append([family, *_scored(held_out, truth, detect), f"{setting}; thinned by the scorer"])
+        setting, detect = max(FAMILIES[family].items(), key=lambda each: score_detector(each[1], tuning, truth))
+        rows.append([family, *score_detector(detect, held_out, truth), f"{setting}; thinned by the scorer"])
     title = f"BSDS500 {truth.name}, the {len(held_out)} images that were kept out of the tuning of contours"
     findings.table(title, ["detector", "ODS", "OIS", "setting"], rows)
     marked = [(strength > 0).mean() for strength in contours.values()]

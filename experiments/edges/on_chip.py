@@ -10,7 +10,7 @@ from bridge.core.notes import collecting
 from experiments.edges.bsds import images_of_a_split, score
 from experiments.findings import Findings
 
-IMAGES = 80  # about four minutes of one core
+IMAGES = 80  # the circuit takes seconds for each
 
 
 def _groups(split: str, paths: list[Path]) -> dict[str, list[Path]]:

@@ -15,7 +15,7 @@ from bridge.imaging.images import as_image
 from bridge.networks.edges.parameters import NEURONS
 from experiments.edges import as_printed
 from experiments.edges.baselines import FAMILIES, canny, sobel
-from experiments.edges.bsds import colour_photos, images_of_a_split, score
+from experiments.edges.bsds import colour_photos, images_of_a_split, score, score_detector
 from experiments.findings import Findings, panels, verdict
 from spikevision.figures.canvas import show
 
@@ -34,8 +34,8 @@ def _steps_and_greys(findings: Findings) -> None:
     with sv.Network("edges", preset="paper") as paper, sv.Network("edges") as tuned, collecting():
         detectors: dict[str, Callable[[Array], Array]] = {
             "as printed": as_printed.strength,
-            "paper": lambda i: paper(i).strength,
-            "tuned": lambda i: tuned(i).strength,
+            "paper": lambda image: paper(image).strength,
+            "tuned": lambda image: tuned(image).strength,
         }
         for name, detect in detectors.items():
             on_grey = max(detect(np.full((9, 9), level, np.float32)).max() for level in np.linspace(0, 1, 11))
@@ -74,11 +74,12 @@ def _bsds(findings: Findings, folder: Path) -> None:
     images, rows = colour_photos(paths[: findings.size(1000, 1)]), {}
     for preset in ("paper", "tuned"):
         with sv.Network("edges", preset=preset) as network:
-            rows[f"network, {preset}"] = (*score({n: network(i).strength for n, i in images.items()}, truth), "")
-    rows["as printed"] = (*score({n: as_printed.strength(grey(i)) for n, i in images.items()}, truth), "")
+            maps = {name: network(image).strength for name, image in images.items()}
+        rows[f"network, {preset}"] = (*score(maps, truth), "")
+    rows["as printed"] = (*score_detector(lambda image: as_printed.strength(grey(image)), images, truth), "")
     for family, settings in FAMILIES.items():
         findings.progress(f"{family}, {len(settings)} settings on {len(images)} images")
-        rows[family] = max((*score({n: f(i) for n, i in images.items()}, truth), name) for name, f in settings.items())
+        rows[family] = max((*score_detector(detect, images, truth), name) for name, detect in settings.items())
     title = f"BSDS500 {truth.name}, {len(images)} images; baselines at their best setting on these images"
     findings.table(title, ["detector", "ODS", "OIS", "setting"], [[name, *row] for name, row in rows.items()])
     own, by_sobel, by_canny = (rows[name][0] for name in ("network, paper", "Sobel", "Canny"))

@@ -13,7 +13,7 @@ from scipy.ndimage import center_of_mass
 from bridge.core.activity import Array
 from bridge.imaging.filters import gaussian
 from experiments.events.files import DIGITS_ARCHIVE
-from experiments.findings import Findings
+from experiments.findings import Findings, settings_text
 from spikevision.learning import learn
 from spikevision.network import Network
 from spikevision.reading.events import read_events
@@ -85,7 +85,7 @@ def digits(findings: Findings, folder: Path) -> None:
     changes: dict[str, Any]
     for changes in ({}, {"mirror": True}, {"max_turn_deg": 20}):
         with Network[Any]("shape", memory=memory, **changes) as network:
-            method = "Memory, " + (", ".join(f"{name}={value}" for name, value in changes.items()) or "as learnt")
+            method = "Memory, " + (settings_text(changes) or "as learnt")
             answers[method] = [[network(picture).match.label for picture in part] for part in pictures]
     for turns in (TURNS, 1):
         blur_px = _best_blur_px(known_pictures, labels, turns)

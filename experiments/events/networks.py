@@ -1,6 +1,5 @@
 """The networks that need whole things, on events: simulated shapes, and N-MNIST through a learnt memory."""
 
-import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
@@ -41,14 +40,14 @@ SAME_AXIS_DEG, SAME_AXIS_PX = 10, 5
 Scores = dict[tuple[int, str], dict[str, list[float]]]  # by speed and noise, then by column
 
 
-def _frames(events: Array, sensor: Sensor, frame_us: int = EventParameters.frame_us) -> Iterator[EventFrame]:
+def frames_of(events: Array, sensor: Sensor, frame_us: int = EventParameters.frame_us) -> Iterator[EventFrame]:
     return event_frames([events], sensor, EventParameters(frame_us=frame_us))
 
 
 def _scored_frames(scene: ShapeScene, noise: str) -> Iterator[tuple[EventFrame, Array]]:
     """The first frame after each scored distance, and its silhouettes."""
     view, due_us = Silhouettes(), [scene.duration_us * travel_px / TRAVEL_PX for travel_px in SCORED_TRAVEL_PX]
-    for frame in _frames(scene.events[noise], scene.sensor):
+    for frame in frames_of(scene.events[noise], scene.sensor):
         silhouettes = view(frame)
         if due_us and frame.time_us >= due_us[0]:
             due_us.pop(0)
@@ -70,13 +69,13 @@ def _has_preset(name: str) -> bool:
     return "events" in look_up(name).parameters.PRESETS
 
 
-def _overlap(found: Array, truth: Array) -> float:
+def overlap(found: Array, truth: Array) -> float:
     return float((found & truth).sum() / (found | truth).sum())
 
 
 def _best_overlaps(labels: Array, masks: Array) -> list[float]:
     """Of each shape, with the label that covers most of it."""
-    return [_overlap(labels == np.bincount(labels[mask]).argmax(), mask) for mask in masks]
+    return [overlap(labels == np.bincount(labels[mask]).argmax(), mask) for mask in masks]
 
 
 def counting(findings: Findings, speeds: Sequence[int]) -> None:
@@ -147,20 +146,6 @@ def one_shape(findings: Findings, speeds: Sequence[int]) -> None:
     _report(findings, "A moving shape is named rightly by a memory of eight", named)
 
 
-def cost(findings: Findings) -> None:
-    rows = []
-    for sensor in (Sensor(240, 180), Sensor(640, 480), Sensor(1280, 720))[: findings.size(3, 1)]:
-        scene, view = shape_scene(HELD_OUT_SEEDS[0], SPEEDS_PX_S[-1], "straight", sensor=sensor), Silhouettes()
-        times_ms = []
-        for frame in list(_frames(scene.events["noisy"], sensor, scene.duration_us // 12)):
-            start_s = time.process_time()
-            found = view(frame) > 0
-            times_ms.append(1e3 * (time.process_time() - start_s))
-        overlap = _overlap(found, scene.masks_at(scene.duration_us).any(axis=0))
-        rows.append([f"{sensor.width}×{sensor.height}", f"{np.median(times_ms):.1f}", ndimage.label(found)[1], overlap])
-    findings.table("Silhouettes of eight shapes", ["Sensor", "CPU ms a frame", "Found", "Overlap"], rows)
-
-
 def run(findings: Findings) -> None:
     speeds = SPEEDS_PX_S[-findings.size(3, 1) :]
     with collecting():  # each recording's guessed sensor
@@ -168,7 +153,6 @@ def run(findings: Findings) -> None:
         counting(findings, speeds)
         findings.progress("axes and names")
         one_shape(findings, speeds)
-        cost(findings)
         if folder := findings.data_set("events"):
             findings.progress("N-MNIST")
             digits(findings, folder)

@@ -13,7 +13,6 @@ from bridge.core.activity import Array
 from bridge.core.notes import collecting
 from bridge.events.simulation import SAMPLE_SENSOR as SENSOR
 from bridge.events.stream import joined
-from experiments.events import speed
 from experiments.events.detectors import BASELINES, Clip, Tuned, at_its_best, filtered, our_points
 from experiments.events.scenes import (
     DURATIONS_US,
@@ -124,5 +123,3 @@ def run(findings: Findings) -> None:
         textured_scenes(findings, detectors)
         if folder := findings.data_set("events"):
             real_clip(findings, detectors, folder)
-    findings.progress("speed")
-    speed.run(findings)

@@ -1,6 +1,7 @@
 """`objects` on nuclei beside the classical recipes, and on coins, a cell and noise."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack
 from functools import cache
 
 import numpy as np
@@ -9,13 +10,13 @@ from skimage import data, transform
 import spikevision as sv
 from bridge.core.activity import Array
 from bridge.core.notes import collecting
-from experiments.findings import Findings
-from experiments.objects import speed
+from experiments.findings import Findings, settings_text
 from experiments.objects.baselines import BASELINES, Recipe, tuned
 from experiments.objects.nuclei import Picture, pooled, tally, tuning_and_held_out
 from spikevision.network import Network
 
 Labeller = Callable[[Array, str], Array]  # from an image, and whether its objects are light or dark
+KINDS = ("light", "dark")
 COINS = 24
 
 
@@ -31,17 +32,17 @@ def _standard_error(tallies: Array) -> float:
 def _row(label: Labeller, tuning: Sequence[Picture], held_out: Sequence[Picture]) -> list[object]:
     tallies, kinds = _tallies(label, held_out), np.array([picture.objects for picture in held_out])
     f1, *other_scores = pooled(tallies)
-    by_kind = [pooled(tallies[kinds == kind]).f1 if kind in kinds else "none" for kind in ("light", "dark")]
+    by_kind = [pooled(tallies[kinds == kind]).f1 if kind in kinds else "none" for kind in KINDS]
     elsewhere = [pooled(_tallies(label, part)).f1 for part in ([each.under_ramp() for each in held_out], tuning)]
     return [f"{f1:.3f} ± {_standard_error(tallies):.3f}", *other_scores, *by_kind, *elsewhere]
 
 
-def _by_network(name: str) -> Labeller:
-    def label(image: Array, objects: str) -> Array:
-        with collecting(), Network[sv.ObjectResult | sv.SegmentResult](name, objects=objects) as network:
-            return network(image).labels
-
-    return label
+def _by_network(stack: ExitStack, name: str) -> Labeller:
+    networks = {
+        objects: stack.enter_context(Network[sv.ObjectResult | sv.SegmentResult](name, objects=objects))
+        for objects in KINDS
+    }
+    return lambda image, objects: networks[objects](image).labels
 
 
 def _nuclei(findings: Findings) -> None:
@@ -53,16 +54,18 @@ def _nuclei(findings: Findings) -> None:
     def f1_in_tuning(recipe: Recipe) -> float:
         return pooled(_tallies(recipe, tuning)).f1
 
-    methods = {f"`{name}`": _by_network(name) for name in ("objects", "segment")}
+    with ExitStack() as stack, collecting():
+        rows = [[f"`{name}`", *_row(_by_network(stack, name), tuning, held_out)] for name in ("objects", "segment")]
+    settings = []
     for name, (start, choices) in BASELINES.items():
         findings.progress(f"tuning {name}")
-        methods[name] = tuned(start, choices, f1_in_tuning)
-        findings.note(f"{name}: {methods[name]}")
-    findings.table(
-        f"Nuclei: {len(held_out)} held-out pictures",
-        ["method", "F1", "precision", "recall", "mean F1", "light", "dark", "under the ramp", "tuning part"],
-        [[name, *_row(label, tuning, held_out)] for name, label in methods.items()],
-    )
+        best = tuned(start, choices, f1_in_tuning)
+        rows.append([name, *_row(best, tuning, held_out)])
+        settings.append([name, settings_text({setting: getattr(best, setting) for setting in choices})])
+    header = ["method", "F1", "precision", "recall", "mean F1 of a picture", "F1, light nuclei", "F1, dark nuclei"]
+    header += ["F1 under uneven light", "F1 in tuning"]
+    findings.table(f"Cell nuclei (DSB2018): {len(held_out)} held-out pictures", header, rows)
+    findings.table("The baselines' best settings in tuning", ["method", "settings"], settings)
 
 
 def _scenes(copies: int) -> Iterator[tuple[str, list[Array], float, int]]:
@@ -90,12 +93,13 @@ def _counts(findings: Findings) -> None:
         with sv.Network[sv.ObjectResult]("objects", size_px=size_px) as network:
             right = sum(network(image).count == true_count for image in images)
         rows.append([name, size_px, true_count, f"{right}/{len(images)}"])
-    findings.table("Counts", ["picture", "size_px", "objects", "counted right"], rows)
+    findings.table(
+        "Counts on scikit-image's samples, and on noise", ["picture", "size_px", "objects", "counted right"], rows
+    )
 
 
 def run(findings: Findings) -> None:
+    _nuclei(findings)
     _counts(findings)
     findings.figure(sv.find_objects(data.coins()).plot(data.coins()), "coins", "scikit-image's coins")
     findings.figure(sv.find_objects(data.page(), preset="text").plot(data.page()), "page", "The preset for text")
-    _nuclei(findings)
-    speed.run(findings)

@@ -12,8 +12,8 @@ import spikevision as sv
 from bridge.core.activity import Array
 from bridge.core.notes import collecting
 from bridge.networks.regions.circuit import SHARE_IN_MATCHING_REGIONS, share_in_matching_regions
-from experiments.findings import Findings, panels
-from experiments.regions import speed
+from experiments.findings import Findings, panels, settings_text
+from experiments.parallel import for_each
 from experiments.regions.baselines import BASELINES, Baseline
 from experiments.regions.bsds import Photo, Scores, pooled, tally, tuning_and_held_out
 from spikevision.figures.canvas import show
@@ -33,13 +33,13 @@ RESAMPLINGS = 1000
 CROP_SIDE_PX = 96
 
 
-def _tallies(label: Callable[[Array], Array], photos: Sequence[Photo]) -> Array:
-    return np.array([tally(label(image), truths) for image, truths in photos])
+def _tallies(baseline: Baseline, photos: Sequence[Photo]) -> Array:
+    return np.array(for_each(lambda photo: tally(baseline(photo.image), photo.truths), photos))
 
 
 def _network_tallies(photos: Sequence[Photo], **changes: Any) -> Array:
     with sv.Network("regions", **changes) as network, collecting():
-        return _tallies(lambda image: network(image).labels, photos)
+        return np.array([tally(network(image).labels, truths) for image, truths in photos])
 
 
 def _climbed(start: Baseline, choices: Mapping[str, Sequence[Any]], score: Callable[[Baseline], Scores]) -> Baseline:
@@ -57,12 +57,12 @@ def _climbed(start: Baseline, choices: Mapping[str, Sequence[Any]], score: Calla
     return best
 
 
-def _lead(ours: Array, theirs: Array) -> str:
-    """With the standard error, from resampling the photos."""
+def _lead(ours: Array, theirs: Array) -> tuple[str, str]:
+    """In covering and in variation, with the standard error, from resampling the photos."""
     draws = np.random.default_rng(0).integers(0, len(ours), (RESAMPLINGS, len(ours)))
     errors = np.std([np.subtract(pooled(ours[draw]), pooled(theirs[draw])) for draw in draws], axis=0)
     covering, _, variation, _ = np.subtract(pooled(ours), pooled(theirs))
-    return f"covering {covering:+.3f} ± {errors[0]:.3f}, variation {variation:+.2f} ± {errors[2]:.2f} bits"
+    return f"{covering:+.3f} ± {errors[0]:.3f}", f"{variation:+.2f} ± {errors[2]:.2f}"
 
 
 def _bsds(findings: Findings, tuning: list[Photo], held_out: list[Photo]) -> None:
@@ -73,21 +73,24 @@ def _bsds(findings: Findings, tuning: list[Photo], held_out: list[Photo]) -> Non
 
     ours, tuned_on = _network_tallies(held_out), pooled(_network_tallies(tuning))
     rows = [["`regions`", *pooled(ours), tuned_on.covering, tuned_on.variation_bits]]
+    leads = []
     for name, (start, choices) in BASELINES.items():
         best = start if findings.quick else _climbed(start, choices, in_tuning)
         theirs = _tallies(best, held_out)
         rows.append([name, *pooled(theirs), in_tuning(best).covering, in_tuning(best).variation_bits])
-        findings.note(f"`regions` against {best}: {_lead(ours, theirs)}")
+        leads.append([name, settings_text(vars(best)), *_lead(ours, theirs)])
     header = ["covering", "Rand index", "variation, bits", "regions"]
     title = f"BSDS500: {len(held_out)} held-out photos"
     findings.table(title, ["method", *header, "covering in tuning", "variation in tuning"], rows)
     findings.table(
-        "The same, with other settings",
+        "The lead of `regions` on those photos, with its standard error; a lower variation is better",
+        ["over", "at its best settings", "covering", "variation, bits"],
+        leads,
+    )
+    findings.table(
+        "`regions` on those photos, with other settings",
         ["settings", *header],
-        [
-            [", ".join(f"{name}={value}" for name, value in each.items()), *pooled(_network_tallies(held_out, **each))]
-            for each in VARIANTS
-        ],
+        [[settings_text(each), *pooled(_network_tallies(held_out, **each))] for each in VARIANTS],
     )
 
 
@@ -127,4 +130,3 @@ def run(findings: Findings) -> None:
         _bsds(findings, tuning, held_out)
         images = [photo.image for photo in held_out]
     _circuit_beside_kernel(findings, images)
-    speed.run(findings)

@@ -111,10 +111,11 @@ def _object_counts(findings: Findings) -> dict[int, float]:
         scene = np.tile([[True, True, False]] * 2, count)
         with collecting():
             results = [sv.segment(scene, preset="paper", seed=seed) for seed in seeds]
+            by_tuned = sv.segment(scene)
         right = [scenes.is_right(result.labels, scene) for result in results]
         unnoticed = sum(result.settled and not good for result, good in zip(results, right, strict=True))
         shares[count] = float(np.mean(right))
-        rows.append([count, f"{sum(right)}/{len(seeds)}", unnoticed, scenes.is_right(sv.segment(scene).labels, scene)])
+        rows.append([count, f"{sum(right)}/{len(seeds)}", unnoticed, scenes.is_right(by_tuned.labels, scene)])
     findings.table(
         "Success against the number of 2×2 objects",
         ["objects", "paper", "wrong but called settled", "tuned right"],

@@ -13,7 +13,7 @@ from bridge.networks.shape.built_in import OUTLINES, drawn
 from bridge.networks.shape.parameters import ShapeParameters
 from bridge.networks.signature.matching import comparable
 from experiments.findings import Findings
-from experiments.shape import data_sets, scoring, speed, zernike
+from experiments.shape import data_sets, scoring, zernike
 from experiments.shape.data_sets import DataSet
 from experiments.shapes import catalogue, moved, text_image
 from spikevision.learning import Memory
@@ -184,4 +184,3 @@ def run(findings: Findings) -> None:
         _on_data_sets(findings, mpeg7, coil)
     elif coil:
         findings.note("COIL-20 is scored beside MPEG-7, so it is left out too.")
-    speed.run(findings)

@@ -93,11 +93,11 @@ def _sets(findings: Findings) -> None:
         within = _density(pair, sets="intra", set_scheme="exact", **options) > 0
         only_between = (_density(pair, sets="inter", set_scheme="exact", radius=90) > 0) & ~within
         fired = _density(pair, sets="intra", **options) > 0
-        rows.append([name, float(fired[within].mean()), float(fired[only_between].mean())])
+        rows.append((name, float(fired[within].mean()), float(fired[only_between].mean())))
     findings.table(
         "Share of pixels where the coded layer fires", ["input", "intra-set pixels", "inter-set-only pixels"], rows
     )
-    kept, leaked = (float(str(value)) for value in rows[1][1:])
+    _, kept, leaked = rows[1]
     ours = f"keeps {kept:.0%} of intra-set pixels, but also fires on {leaked:.0%} of inter-set-only ones"
     separated = kept > 0.99 and leaked < 0.05  # a layer that fires everywhere keeps all, so that alone is no part
     findings.claim("Codes separate the sets (Fig. 4)", "shown", ours, "the exact form", verdict(separated))

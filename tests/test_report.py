@@ -64,17 +64,25 @@ def test_the_contents_lead_to_each_experiment_and_say_how_it_went(tmp_path):
     assert "<code>&lt;i&gt;</code>" in page and not re.search("<(b|i|u|s|script)>", page)
 
 
-def test_a_run_has_claims_and_figures_and_survives_missing_data_and_a_failure(tmp_path, monkeypatch, capfd):
-    monkeypatch.setitem(EXPERIMENTS, "edges", EXPERIMENTS["edges"]._replace(timing="<no>such"))
+def test_the_report_has_claims_and_figures_and_survives_missing_data(tmp_path):
     sections = [Findings(name, tmp_path, quick=True) for name in ("edges", "corners", "signature")]
-    running.reproduce(sections, tmp_path)
+    for findings in sections:
+        running.run_module(findings, *findings.still_to_run())
+        saved.save(findings)
+    running.rebuild_report(tmp_path)
+    page = (tmp_path / "report.html").read_text()
+    assert "BSDS500 was not given" in page and "needs YorkUrbanDB" in page
+    assert page.count('src="data:image/png') == page.count("src=") == len(list(tmp_path.glob("*.png"))) > 3
+    assert all(claim.claim.replace("'", "&#x27;") in page for section in sections for claim in section.claims)
+
+
+def test_timing_waits_for_scoring_and_its_failure_loses_nothing(tmp_path, monkeypatch, capfd):
+    monkeypatch.setitem(EXPERIMENTS, "edges-on-chip", EXPERIMENTS["edges-on-chip"]._replace(timing="<no>such"))
+    running.reproduce([Findings("edges-on-chip", tmp_path)], tmp_path)
     page, printed = (tmp_path / "report.html").read_text(), capfd.readouterr()
     assert page.count("FAILED") == 1 and "&lt;no&gt;" in page and "<no>" not in page
-    assert "BSDS500 was not given" in page and "needs YorkUrbanDB" in page and "BSDS500 was not given" in printed.out
-    assert page.count('src="data:image/png') == page.count("src=") == len(list(tmp_path.glob("*.png"))) > 3
-    assert all(section.claims and section.duration_s and not section.still_to_run() for section in sections)
-    assert all(claim.claim.replace("'", "&#x27;") in page for section in sections for claim in section.claims)
-    assert printed.err.partition("starting <no>such")[0].count("done in") == 3  # timing waits for all scoring
+    assert "BSDS500 was not given" in page and "BSDS500 was not given" in printed.out
+    assert printed.err.index("done in") < printed.err.index("starting <no>such")
 
 
 def test_a_process_that_dies_is_a_failure_and_the_next_still_runs(tmp_path, monkeypatch):

@@ -10,7 +10,7 @@ from bridge.core.jit import in_parallel
 from bridge.networks.edges.parameters import EdgeParameters
 from lava_procs.edges import neuron
 from lava_procs.edges.filter_layer import ROWS_PER_THREAD, FilterLayer
-from lava_procs.edges.kernels import neurons, pooling
+from lava_procs.edges.kernels import neurons, pooling, reduced_outputs
 from lava_procs.edges.kernels.trains import step_bits, train_count, unpacked, word_count
 from lava_procs.simulation import Step
 
@@ -19,17 +19,12 @@ def _radius_px(params: EdgeParameters) -> int:
     return params.surround_radius_px if params.surround else 0
 
 
-def _combined(params: EdgeParameters, spikes: Array) -> Array:
-    """What to sum over the last axis but one, the filters': their spikes, or the terms of eq 14."""
-    return spikes[..., 1:, :] ^ spikes[..., :-1, :] if params.combine == "differences" else spikes
-
-
 def _pooled_bands(filters: FilterLayer, start: int, stop: int) -> Iterator[tuple[int, Array]]:
     """Each band's first row, and what its pixels' filters give: words × rows × columns. Rows may pass the image."""
     words = word_count(filters.params.steps)
     for rows, trains in filters.bands(start, min(stop, filters.height)):
         pooled = np.empty((words, trains.shape[2]), np.int64)
-        pooling.pool(_combined(filters.params, trains), pooled)
+        pooling.pool(trains, filters.params.combine == "differences", pooled)
         yield rows.start, pooled.reshape(words, -1, filters.width)
     for first in range(filters.height, stop, filters.band_rows):
         yield first, np.zeros((words, min(filters.band_rows, stop - first), filters.width), np.int64)
@@ -44,8 +39,10 @@ def _output_bands(filters: FilterLayer, start: int, stop: int) -> Iterator[tuple
     radius, words, bits = _radius_px(params), word_count(params.steps), step_bits(params.steps)
     recent = np.zeros((words, 2 * radius + 1, width), np.int64)
     column_sums = np.zeros((words, 2, width + 2 * radius), np.int64)
+    around = np.empty(0, np.int64)
     for first, pooled in _pooled_bands(filters, max(start - radius, 0), stop + radius):
-        around = (np.empty if radius else np.zeros)((words, 2, *pooled.shape[1:]), np.int64)
+        if around.size != 2 * pooled.size:
+            around = np.zeros((words, 2, *pooled.shape[1:]), np.int64)
         if radius:
             pooling.sum_surrounds(pooled, first, recent, column_sums, around)
         begin, end = max(first - radius, start), first - radius + pooled.shape[1]
@@ -59,7 +56,7 @@ def _output_bands(filters: FilterLayer, start: int, stop: int) -> Iterator[tuple
 def _fired(model: neurons.Neuron, pooled: Array, around: Array, bits: Array) -> Array:
     trains = np.zeros((train_count(len(bits)), pooled.shape[1]), np.int64)
     if model.model == neurons.REDUCED:
-        neurons.fire_reduced_outputs(model, pooled, around, bits, trains)
+        reduced_outputs.fire(model, pooled, around, len(bits), trains)
         return trains
     excited = np.flatnonzero(pooled.any(axis=0))  # the others cannot fire
     of_excited = trains.take(excited, axis=-1)
@@ -105,7 +102,9 @@ class OutputLayer:
         """Every neuron, given this step's spikes as filters × pixels."""
         no_drive = np.zeros(self.v.size)
         spikes = neuron.step(self.params, self._state, no_drive, no_drive)
-        pooled = _combined(self.params, filter_spikes).sum(axis=0)
+        if self.params.combine == "differences":  # eq 14
+            filter_spikes = filter_spikes[1:] ^ filter_spikes[:-1]
+        pooled = filter_spikes.sum(axis=0)
         around = _window_sums(pooled.reshape(self.shape), _radius_px(self.params))
         neurons.deliver(neuron.neuron_of(self.params), self._state, pooled, around.ravel(), 0)
         return {"output": spikes.reshape(self.shape)}, {"output": self.v}

@@ -9,7 +9,6 @@ import numpy as np
 from bridge.core.activity import Array
 from bridge.networks.edges.parameters import EdgeParameters
 from bridge.networks.edges.wiring import Filter, filter_bank
-from lava_procs.edges.kernels.fields import TAPS_PER_PASS
 
 NEGLIGIBLE = 1e-13  # relative to a kernel's size
 DEPENDENT_TERMS = 1e-6  # a singular value this far below the largest counts as zero
@@ -21,7 +20,7 @@ class Bank(NamedTuple):
 
     channel: Array  # of each term
     reach: Array  # how many pixels to each side a term looks
-    vertical: Array  # terms × taps: each term's own, and then zeros
+    vertical: Array  # terms × taps: each term's own, and then any zeros
     horizontal: Array
     excitation: Array  # filters × terms: the whole drive, or for conductances the positive lobe
     inhibition: Array
@@ -96,7 +95,7 @@ def separable_bank(params: EdgeParameters, channels: int) -> Bank:
     mix = np.ascontiguousarray(np.pad(mix[:, : len(terms)], ((0, 0), (0, 1)))[:, order])
     channel_of = np.array([terms[first].channel for first in order[::2]], np.int64).repeat(2)
     reaches = np.array([len(filters[channel * params.filters_per_channel].weights_mv) // 2 for channel in channel_of])
-    vertical, horizontal = np.zeros((2, len(order), taps + TAPS_PER_PASS))
+    vertical, horizontal = np.zeros((2, len(order), taps))
     for place, (index, reach) in enumerate(zip(order, reaches, strict=True)):
         if index != FILLER:
             own = slice(taps // 2 - reach, taps // 2 + reach + 1)

@@ -12,7 +12,7 @@ import numpy as np
 
 from bridge.core.activity import Array
 from bridge.core.jit import inlined, kernel
-from lava_procs.edges.kernels.trains import EVEN, ODD, TRAIN_STEPS, TRAIN_WORDS, WORD_STEPS
+from lava_procs.edges.kernels.trains import TRAIN_STEPS, WORD_STEPS
 
 REDUCED, CONDUCTANCE, HODGKIN_HUXLEY = range(3)
 STATE_ROWS = 6
@@ -200,25 +200,3 @@ def fire_outputs(neuron: Neuron, pooled: Array, around: Array, bits: Array, trai
             word, byte = divmod(step, WORD_STEPS)
             integrate(neuron, state, no_drive, no_drive, trains[step // TRAIN_STEPS, start : start + BLOCK], bits[step])
             deliver(neuron, state, pooled[word, start : start + BLOCK], around[word, step & 1, start:], byte)
-
-
-@kernel
-def fire_reduced_outputs(neuron: Neuron, pooled: Array, around: Array, bits: Array, trains: Array) -> None:
-    """`fire_outputs` for the reduced neuron, which keeps its state in registers for the steps of a word."""
-    synapse_decay, membrane_decay, coupling = neuron.synapse_decay, neuron.membrane_decay, neuron.coupling
-    u, v = np.zeros(pooled.shape[1]), np.zeros(pooled.shape[1])
-    for word in range(len(pooled)):
-        counts, even, odd, train = pooled[word], around[word, EVEN], around[word, ODD], trains[word // TRAIN_WORDS]
-        shift, bits_in_frame = word % TRAIN_WORDS, bits[word * WORD_STEPS : (word + 1) * WORD_STEPS].sum()
-        for x in range(len(counts)):
-            current, potential, spikes, fired = u[x], v[x], 0, False
-            for step in range(WORD_STEPS):
-                rise = coupling * current
-                # Resetting a step late shortens the chain of operations that wait for each other.
-                potential = rise if fired else membrane_decay * potential + rise
-                fired = potential > neuron.threshold_mv
-                spikes |= 1 << (8 * step) if fired else 0
-                own, near = _own_spikes(counts[x], step), _nearby_spikes(odd[x] if step & 1 else even[x], step)
-                current = synapse_decay * current + (neuron.weight_mv * own - neuron.surround_weight_mv * near)
-            u[x], v[x] = current, 0.0 if fired else potential
-            train[x] |= (spikes << shift) & bits_in_frame

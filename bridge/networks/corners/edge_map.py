@@ -6,7 +6,7 @@ This is Canny's method. scikit-image's takes longer than the network, and keeps 
 import numpy as np
 
 from bridge.core.activity import Array
-from bridge.core.jit import in_parallel, kernel
+from bridge.core.jit import in_parallel, inlined, kernel
 from bridge.imaging.discs import disc_offsets, list_set
 from bridge.imaging.filters import gaussian, magnitude, rows_per_thread, sobel
 from bridge.networks.corners.parameters import CornerParameters
@@ -20,38 +20,40 @@ SPIKE_COUNT_BLUR_PX = 1.0
 LEAST_ELONGATION = 0.33  # of pixels that have a direction: their two principal variances' difference over their sum
 
 
-@kernel
+@inlined
 def _direction_code(slant: float, steep: bool, same_signs: bool) -> int:
     """`slant` is the gradient's smaller component over its larger, which is the vertical one if `steep`."""
     degrees = 45 * slant + slant * (1 - slant) * (14.02 + 3.8 * slant)  # a cubic that is arctan to 0.1°
-    if steep:
-        degrees = 90 - degrees
-    if not same_signs:
-        degrees = 180 - degrees
-    return FIRST_DIRECTION + int(degrees + 0.5) % 180
+    degrees = 90 - degrees if steep else degrees
+    degrees = degrees if same_signs else 180 - degrees
+    return FIRST_DIRECTION + int(np.int32(degrees + 0.5 if degrees + 0.5 < 180 else 0.0))
 
 
 @kernel
 def _ridges(height: Array, down: Array, right: Array, low: float, start: int, stop: int, codes: Array) -> None:
-    """In those rows, mark the pixels that reach `low` and are higher than both neighbours along the gradient."""
-    candidates = np.empty(height.shape[1], np.int64)
+    """In those rows, mark the pixels that reach `low` and are higher than both neighbours along the gradient.
+
+    Every pixel loads all its neighbours and then chooses among them, so that the loop compiles to vector code.
+    """
     for y in range(max(start, 1), min(stop, len(height) - 1)):
-        count = 0
-        for x in range(1, height.shape[1] - 1):  # listed without a branch, which would be unpredictable
-            candidates[count] = x
-            count += height[y, x] >= low
-        for x in candidates[:count]:
-            slope_y, slope_x = abs(down[y, x]), abs(right[y, x])
-            steep = slope_y > slope_x
+        above, level, below = height[y - 1], height[y], height[y + 1]
+        downs, rights, marks = down[y, 1:], right[y, 1:], codes[y, 1:]
+        for x in range(len(level) - 2):
+            north_west, north, north_east = above[x], above[x + 1], above[x + 2]
+            west, own, east = level[x], level[x + 1], level[x + 2]
+            south_west, south, south_east = below[x], below[x + 1], below[x + 2]
+            slope_y, slope_x = abs(downs[x]), abs(rights[x])
+            steep, same_signs = slope_y > slope_x, (downs[x] > 0) == (rights[x] > 0)
             slant = min(slope_y, slope_x) / max(slope_y, slope_x, TINY_GRADIENT)
-            # The gradient passes between a neighbour on an axis and one on a diagonal.
-            diagonal_y, diagonal_x = (1 if down[y, x] > 0 else -1), (1 if right[y, x] > 0 else -1)
-            axial_y, axial_x = diagonal_y * steep, diagonal_x * (not steep)
-            ahead = (1 - slant) * height[y + axial_y, x + axial_x] + slant * height[y + diagonal_y, x + diagonal_x]
-            behind = (1 - slant) * height[y - axial_y, x - axial_x] + slant * height[y - diagonal_y, x - diagonal_x]
+            # The gradient's line passes between a neighbour on an axis and one on a diagonal, at each side.
+            lower_axial = south if steep else east if same_signs else west
+            upper_axial = north if steep else west if same_signs else east
+            lower = (1 - slant) * lower_axial + slant * (south_east if same_signs else south_west)
+            upper = (1 - slant) * upper_axial + slant * (north_west if same_signs else north_east)
+            ahead, behind = lower if downs[x] > 0 else upper, upper if downs[x] > 0 else lower
             # A sharp step makes two equal pixels: keep the brighter, whatever the rounding.
-            if (height[y, x] * (1 - TIE) > ahead) & (height[y, x] * (1 + TIE) >= behind):
-                codes[y, x] = _direction_code(slant, steep, diagonal_y == diagonal_x)
+            is_ridge = (own >= low) & (own * (1 - TIE) > ahead) & (own * (1 + TIE) >= behind)
+            marks[x] = _direction_code(slant, steep, same_signs) * is_ridge
 
 
 @kernel

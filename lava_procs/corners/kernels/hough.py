@@ -14,6 +14,7 @@ from bridge.networks.corners.wiring import FINE_PIXEL_BITS, Space
 from lava_procs.corners.kernels.trains import PAD_BITS, PAD_COLUMNS, WORD_BITS, WORD_SHIFT
 
 BYTE_VALUES = 256
+BLOCK = 1024  # edge pixels whose votes stay in the first-level cache
 RECIPROCAL_BITS = 32  # enough for a product to give the exact quotient of any d that fits an image
 
 
@@ -52,23 +53,34 @@ def plane_shape(space: Space) -> Shape:
 
 
 @kernel
+def _voting_blocks(votes_here: Array, starts: Array) -> list[tuple[int, int]]:
+    """The start and stop of each stretch of the edge list that votes in a plane. None is longer than BLOCK."""
+    blocks, first = [], starts[ANY_DIRECTION]
+    for code in range(ANY_DIRECTION, CODES + 1):
+        if code == CODES or not votes_here[code]:
+            for start in range(first, starts[code], BLOCK):
+                blocks.append((start, min(start + BLOCK, starts[code])))
+            first = starts[code + 1]
+    return blocks
+
+
+@kernel
 def excite(space: Space, edges: EdgePixels, first_plane: int, bits: Array) -> int:
     """Fill `bits` with the planes from that one on, and count the votes cast."""
     words_per_column, votes = bits.shape[2], 0
     reciprocal = (1 << RECIPROCAL_BITS) // space.delta_d + 1  # multiplying by it is quicker than dividing by Δd
+    places, masks = np.empty(BLOCK, np.uint32), np.empty(BLOCK, np.uint32)
     for plane in range(first_plane, first_plane + len(bits)):
-        words, cos, sin = bits[plane - first_plane].ravel(), space.cos[plane], space.sin[plane]
+        words, cos, sin = bits[plane - first_plane].ravel(), np.int32(space.cos[plane]), np.int32(space.sin[plane])
         words[:] = 0
-        for code in range(ANY_DIRECTION, CODES):
-            if not space.voters[plane, code]:
-                continue
-            start, stop = edges.starts[code], edges.starts[code + 1]
+        for start, stop in _voting_blocks(space.voters[plane], edges.starts):
             x, y = edges.x_half_px[start:stop], edges.y_half_px[start:stop]
             votes += len(x)
-            for pixel in range(len(x)):
+            for pixel in range(len(x)):  # apart from the next loop, so that it compiles to vector code
                 d_px = ((x[pixel] * cos + y[pixel] * sin) >> FINE_PIXEL_BITS) + space.d_offset_px  # eq 12
                 p_px = ((y[pixel] * cos - x[pixel] * sin) >> FINE_PIXEL_BITS) + space.p_offset_px  # eq 13
                 column, bit = ((d_px * reciprocal) >> RECIPROCAL_BITS) + PAD_COLUMNS, p_px + PAD_BITS
-                word = np.uint64(column * words_per_column + (bit >> WORD_SHIFT))  # unsigned: no test for index < 0
-                words[word] |= 1 << (bit % WORD_BITS)
+                places[pixel], masks[pixel] = column * words_per_column + (bit >> WORD_SHIFT), 1 << (bit % WORD_BITS)
+            for pixel in range(len(x)):
+                words[places[pixel]] |= masks[pixel]
     return votes

@@ -7,15 +7,19 @@ Here x and y are measured from the image's centre, in fine units of 2^-21 pixels
 from typing import NamedTuple
 
 import numpy as np
+from numba import int32
 
 from bridge.core.activity import Array
 from bridge.core.jit import inlined, kernel
+from bridge.core.vectors import VectorType, load, true_lanes
 from bridge.networks.corners.edge_map import NO_EDGE
 from bridge.networks.corners.wiring import FINE_PIXEL_BITS, HALF_PIXEL_BITS, TRIG_BITS, Space
-from lava_procs.corners.kernels.trains import NEURON, count_ones
+from lava_procs.corners.kernels.trains import NEURON, count_ones, lowest_set_bit
 
-BLOCK_BITS = 2  # p2 spikes are indexed by image blocks of 4×4 pixels
 ANGLES_PER_WORD = 64
+COMPARED_AT_ONCE = 32
+CELLS = VectorType(int32, COMPARED_AT_ONCE)
+NOT_LISTED = -1
 SPARE = (1 << FINE_PIXEL_BITS) // 20  # a twentieth of a pixel, for the rounding of sines and cosines
 
 
@@ -26,6 +30,7 @@ class P2Index(NamedTuple):
     partners: Array  # angle: the set of angles that form a corner with it
     starts: Array  # angle × column: where that column's neurons begin in the list, which has them in order of cell
     stops: Array
+    cells: Array  # of each neuron in the list
 
 
 @inlined
@@ -57,54 +62,70 @@ def _reach(space: Space, plane: int) -> tuple[int, int]:
 
 
 @inlined
-def _block(position: int, side_px: int) -> int:
+def _block_bits(space: Space) -> int:
+    """p2 spikes are indexed by square blocks of the image, so large that a cell touches at most 2×2 of them."""
+    return 2 if space.delta_d + space.delta_p <= 4 else 4  # each is at most 8
+
+
+@inlined
+def _block(space: Space, position: int, side_px: int) -> np.uint64:
     """Along one side of the image, the block that holds a position, or the nearest."""
-    from_border = position + (side_px << TRIG_BITS)
-    return min(max(from_border >> (FINE_PIXEL_BITS + BLOCK_BITS), 0), side_px >> BLOCK_BITS)
+    from_border, bits = position + (side_px << TRIG_BITS), _block_bits(space)
+    return np.uint64(min(max(from_border >> (FINE_PIXEL_BITS + bits), 0), side_px >> bits))
 
 
 @inlined
-def _pixels_within(position: int, reach: int, side_px: int) -> tuple[int, int]:
-    """Along one side of the image, the start and stop of the pixels near a position."""
+def _first_pixel(position: int, reach: int, box_px: int, side_px: int) -> int:
+    """Along one side of the image, where a box starts that lies inside it and holds the pixels near a position."""
     from_first_pixel = position + ((side_px - 1) << TRIG_BITS)
-    start = ((from_first_pixel - reach) >> FINE_PIXEL_BITS) + 1
-    stop = ((from_first_pixel + reach) >> FINE_PIXEL_BITS) + 1
-    return max(start, 0), min(stop, side_px)
+    return min(max(((from_first_pixel - reach) >> FINE_PIXEL_BITS) + 1, 0), side_px - box_px)
 
 
 @inlined
-def _lowest_bit(word: int) -> int:
-    return word & -word
+def _first_spike(train: int) -> int:
+    return train & -train
+
+
+@inlined
+def _find(cells: Array, start: int, stop: int, cell: int) -> int:
+    """Its place in that stretch of the list, which is in order. Bisects until one comparison covers the rest."""
+    while stop - start > COMPARED_AT_ONCE:
+        middle = (start + stop) >> 1
+        start, stop = (middle, stop) if cells[middle] <= cell else (start, middle)
+    found = true_lanes(load(CELLS, cells, start) == cell) & ((1 << (stop - start)) - 1)
+    return start + lowest_set_bit(found) if found else NOT_LISTED
 
 
 @kernel
 def index_p2(space: Space, p2: Array) -> P2Index:
     angles = 2 * space.planes
     words = (angles + ANGLES_PER_WORD - 1) // ANGLES_PER_WORD
-    angles_near = np.zeros(((space.height >> BLOCK_BITS) + 1, (space.width >> BLOCK_BITS) + 1, words), np.int64)
+    bits = _block_bits(space)
+    angles_near = np.zeros(((space.height >> bits) + 1, (space.width >> bits) + 1, words), np.int64)
     starts, stops = np.zeros((angles, space.columns), np.int32), np.zeros((angles, space.columns), np.int32)
+    cells = np.empty(len(p2), np.int32)
     for place in range(len(p2)):
         angle, column, plane = p2[place].angle, p2[place].column, _plane_of(space, p2[place].angle)
-        if stops[angle, column] == 0:
-            starts[angle, column] = place
-        stops[angle, column] = place + 1
+        starts[angle, column] = starts[angle, column] if stops[angle, column] else place
+        stops[angle, column], cells[place] = place + 1, p2[place].cell
         x, y = _centre(space, plane, column, p2[place].cell)
         reach_x, reach_y = _reach(space, plane)
-        for row in range(_block(y - reach_y, space.height), _block(y + reach_y, space.height) + 1):
-            for block in range(_block(x - reach_x, space.width), _block(x + reach_x, space.width) + 1):
-                angles_near[row, block, angle // ANGLES_PER_WORD] |= 1 << (angle % ANGLES_PER_WORD)
+        top, bottom = _block(space, y - reach_y, space.height), _block(space, y + reach_y, space.height)
+        left, right = _block(space, x - reach_x, space.width), _block(space, x + reach_x, space.width)
+        for row, block in ((top, left), (top, right), (bottom, left), (bottom, right)):
+            angles_near[row, block, np.uint64(angle // ANGLES_PER_WORD)] |= 1 << (angle % ANGLES_PER_WORD)
     partners = np.zeros((angles, words), np.int64)
     for angle in range(angles):
         for other in range(angles):
             is_partner = np.int64(space.partners[angle, other])
             partners[angle, other // ANGLES_PER_WORD] |= is_partner << (other % ANGLES_PER_WORD)
-    return P2Index(angles_near, partners, starts, stops)
+    return P2Index(angles_near, partners, starts, stops, cells)
 
 
 @kernel
 def n6_trains(space: Space, p2: Array, index: P2Index, listeners: Array, timed: bool) -> Array:
     """The train of each listed n6 neuron. Unless `timed`, only whether it is zero is right, which is quicker."""
-    angles_near, partners, starts, stops = index
+    angles_near, partners, starts, stops, cells = index
     margin_half_px = space.delta_d + space.delta_p
     x_limit = (space.width - 1 + margin_half_px) << TRIG_BITS
     y_limit = (space.height - 1 + margin_half_px) << TRIG_BITS
@@ -114,23 +135,20 @@ def n6_trains(space: Space, p2: Array, index: P2Index, listeners: Array, timed: 
         x, y = _centre(space, _plane_of(space, angle), listeners[listener].column, listeners[listener].cell)
         if abs(x) > x_limit or abs(y) > y_limit:
             continue
-        row, block = _block(y, space.height), _block(x, space.width)
+        row, block = _block(space, y, space.height), _block(space, x, space.width)
         for word in range(partners.shape[1]):
             untried = angles_near[row, block, word] & partners[angle, word]
             while untried and (timed or not trains[listener]):
-                other = ANGLES_PER_WORD * word + count_ones(_lowest_bit(untried) - 1)
-                untried ^= _lowest_bit(untried)
+                other = ANGLES_PER_WORD * word + lowest_set_bit(untried)
+                untried &= untried - 1
                 d_px, p_px = _to_plane(space, _plane_of(space, other), x, y, FINE_PIXEL_BITS)
                 if not (0 <= d_px < space.columns * space.delta_d and p_px >= 0):
                     continue
                 column = np.uint32(d_px) // np.uint32(space.delta_d)  # unsigned division is quicker
                 cell = np.uint32(p_px) // np.uint32(space.delta_p)
-                low, high = starts[other, column], stops[other, column]
-                while low < high:  # bisect the column's neurons for that cell
-                    middle = (low + high) >> 1
-                    low, high = (middle + 1, high) if p2[middle].cell < cell else (low, middle)
-                if low < stops[other, column] and p2[low].cell == cell:
-                    trains[listener] |= p2[low].train
+                place = _find(cells, starts[other, column], stops[other, column], int(cell))
+                if place != NOT_LISTED:
+                    trains[listener] |= p2[place].train
     return trains
 
 
@@ -141,7 +159,7 @@ def n5_spikes(p2: Array, n6: Array) -> Array:
     for place in range(len(p2)):
         if n6[place]:
             n5[count] = p2[place]
-            n5[count].train = max(_lowest_bit(p2[place].train), _lowest_bit(n6[place]) << 1)
+            n5[count].train = max(_first_spike(p2[place].train), _first_spike(n6[place]) << 1)
             count += 1
     return n5
 
@@ -154,15 +172,17 @@ def count_votes(space: Space, codes: Array, voters: Array) -> Array:
         plane, spikes = _plane_of(space, voter.angle), count_ones(voter.train)
         x, y = _centre(space, plane, voter.column, voter.cell)
         reach_x, reach_y = _reach(space, plane)
-        top, bottom = _pixels_within(y, reach_y, space.height)
-        left, right = _pixels_within(x, reach_x, space.width)
+        # The box is as large wherever the cell lies, and no test branches, so the processor guesses these loops right.
+        rows = min((2 * reach_y >> FINE_PIXEL_BITS) + 1, space.height)
+        columns = min((2 * reach_x >> FINE_PIXEL_BITS) + 1, space.width)
+        top, left = _first_pixel(y, reach_y, rows, space.height), _first_pixel(x, reach_x, columns, space.width)
         first_d_px, first_p_px = voter.column * space.delta_d, voter.cell * space.delta_p
-        for row in range(top, bottom):
-            for column in range(left, right):
+        for row in range(top, top + rows):
+            for column in range(left, left + columns):
                 x_half_px, y_half_px = 2 * column - (space.width - 1), 2 * row - (space.height - 1)
                 d_px, p_px = _to_plane(space, plane, x_half_px, y_half_px, HALF_PIXEL_BITS)
-                in_column = (d_px >= first_d_px) & (d_px < first_d_px + space.delta_d)
-                in_cell = (p_px >= first_p_px) & (p_px < first_p_px + space.delta_p)
-                if in_column & in_cell & (codes[row, column] != NO_EDGE):
-                    votes[row, column] += spikes
+                in_column = np.uint64(d_px - first_d_px) < np.uint64(space.delta_d)  # a negative one wraps around
+                in_cell = np.uint64(p_px - first_p_px) < np.uint64(space.delta_p)
+                votes[np.uint64(row), np.uint64(column)] += spikes * (in_column & in_cell)
+    votes *= codes != NO_EDGE
     return votes

@@ -5,37 +5,50 @@ Everything is kept to 32 bits, so that the processor's vectors hold as many neur
 """
 
 import numpy as np
+from numba import int32
 
 from bridge.core.activity import Array
 from bridge.core.jit import inlined, kernel
+from bridge.core.vectors import Vector, VectorType, as_vector, load, store, where
 from bridge.networks.corners.parameters import UNITS_PER_SPIKE
 from lava_procs.corners.kernels.trains import NEURON, Inputs, PatternLayer
 
+STRIP = 32
+NUMBERS = VectorType(int32, STRIP)
+
 
 @inlined
-def _heard(train: int, now: np.int32) -> int:
-    return int(np.int32(train & now) != 0)
+def _heard(trains: Vector, now: int, weight: int) -> Vector:
+    return where((trains & now) > 0, as_vector(NUMBERS, weight), 0)
 
 
 @kernel
 def integrate(layer: PatternLayer, inputs: Inputs, v: Array, first: int, stop: int) -> Array:
     """Advance `v` through those of the layer's steps. Bit t of the result is a spike at step `first` + t."""
-    centre, left, right, beyond_left, beyond_centre, beyond_right = inputs
-    leak, side, overrun = np.int32(layer.leak), np.int32(layer.side), np.int32(layer.overrun)
-    threshold, trains = np.int32(layer.threshold), np.zeros(len(v), np.int32)
-    for step in range(first, stop):
-        now = np.int32(1 << (layer.train_steps - 1 - step)) if step < layer.train_steps else np.int32(0)
-        spike = np.int32(1 << (step - first))
-        for neuron in range(len(v)):
-            excitation = UNITS_PER_SPIKE * _heard(centre[neuron], now)
-            from_sides = _heard(left[neuron], now) + _heard(right[neuron], now)
-            from_beyond = _heard(beyond_centre[neuron], now)
-            from_beyond += _heard(beyond_left[neuron], now) + _heard(beyond_right[neuron], now)
-            leaked = v[neuron] - min(max(v[neuron], np.int32(-leak)), leak)
-            potential = np.int32(leaked + excitation - side * from_sides - overrun * from_beyond)
-            fires = potential >= threshold
-            v[neuron] = 0 if fires else potential
-            trains[neuron] |= spike if fires else 0
+    trains = np.empty(len(v), np.int32)
+    for start in range(0, len(v), STRIP):
+        potential, spikes = load(NUMBERS, v, start), as_vector(NUMBERS, 0)
+        centre = load(NUMBERS, inputs.centre, start)
+        sides = load(NUMBERS, inputs.left, start), load(NUMBERS, inputs.right, start)
+        beyond = (
+            load(NUMBERS, inputs.beyond_left, start),
+            load(NUMBERS, inputs.beyond_centre, start),
+            load(NUMBERS, inputs.beyond_right, start),
+        )
+        for step in range(first, stop):
+            now = 1 << (layer.train_steps - 1 - step) if step < layer.train_steps else 0
+            lost = where(potential > layer.leak, layer.leak, where(potential > -layer.leak, potential, -layer.leak))
+            potential = potential - lost + _heard(centre, now, UNITS_PER_SPIKE)
+            if layer.side:
+                for train in sides:
+                    potential = potential - _heard(train, now, layer.side)
+            if layer.overrun:
+                for train in beyond:
+                    potential = potential - _heard(train, now, layer.overrun)
+            fires = potential >= layer.threshold
+            potential, spikes = where(fires, 0, potential), where(fires, spikes | (1 << (step - first)), spikes)
+        store(v, start, potential)
+        store(trains, start, spikes)
     return trains
 
 

@@ -5,9 +5,11 @@ cancels everything older. So it fires b[K - t] at each step t < l: a slice of th
 """
 
 import numpy as np
+from numba import int64, uint32
 
 from bridge.core.activity import Array
 from bridge.core.jit import inlined, kernel
+from bridge.core.vectors import VectorType, load, ones_in_each, true_lanes, where
 from bridge.networks.corners.parameters import UNITS_PER_SPIKE
 from bridge.networks.corners.wiring import Space
 from lava_procs.corners.kernels.trains import (
@@ -20,7 +22,12 @@ from lava_procs.corners.kernels.trains import (
     PatternLayer,
     Planes,
     count_ones,
+    lowest_set_bit,
 )
+
+SCANNED_WORDS = 64
+WORDS = VectorType(uint32, SCANNED_WORDS)
+TRAINS = VectorType(int64, WORD_BITS)  # as many as may start in one word
 
 
 @inlined
@@ -52,26 +59,42 @@ def _beyond(space: Space, bits: Array, plane: int, column: int, cell: int, flipp
 
 
 @kernel
+def _busy_words(bits: Array, spikes_needed: int) -> Array:
+    """The flat indices of the words that, with the next, have at least that many bits set."""
+    places, count = np.empty(bits.size, np.int64), 0
+    for first in range(0, bits.size, SCANNED_WORDS):
+        spikes = ones_in_each(load(WORDS, bits, first)) + ones_in_each(load(WORDS, bits, first + 1))
+        busy = true_lanes(spikes >= spikes_needed)
+        while busy:
+            places[count] = first + lowest_set_bit(busy)
+            busy &= busy - 1
+            count += 1
+    return places[:count]
+
+
+@kernel
 def full_segments(space: Space, planes: Planes, spikes_needed: int) -> Array:
     """The c neurons with at least that many spikes, as NEURON records whose angle is their plane."""
     bits, rows = planes.bits, space.eta * space.delta_p
     most = min(planes.votes * space.eta // spikes_needed, len(bits) * space.columns * space.cells)  # η hear each vote
-    segments, count = np.empty(most + 1, NEURON), 0
-    for plane in range(len(bits)):
-        for column in range(space.columns):
-            for word in range(bits.shape[2] - 1):
-                stretch = _two_words(bits, plane, column, word)
-                if count_ones(stretch) < spikes_needed:
-                    continue
-                # The cells whose train starts in this word.
-                cell = max((WORD_BITS * word - PAD_BITS + rows - 1) // space.delta_p, 0)
-                first_bit = (cell + 1) * space.delta_p - rows + PAD_BITS - WORD_BITS * word
-                while first_bit < WORD_BITS and cell < space.cells:
-                    train = (stretch >> first_bit) & ((1 << rows) - 1)
-                    slot = segments[np.uint64(count)]  # always written, and kept only if full: a branch would be slow
-                    slot.angle, slot.column, slot.cell, slot.train = planes.first + plane, column, cell, train
-                    count += count_ones(train) >= spikes_needed
-                    cell, first_bit = cell + 1, first_bit + space.delta_p
+    segments, count, train_mask = np.empty(most, NEURON), 0, (1 << rows) - 1
+    cell_offsets = load(TRAINS, np.arange(WORD_BITS) * space.delta_p, 0)
+    for place in _busy_words(bits, spikes_needed):
+        line, word = divmod(np.uint32(place), np.uint32(bits.shape[2]))  # unsigned division is quicker
+        plane, padded_column = divmod(line, np.uint32(bits.shape[1]))
+        column = np.int64(padded_column) - PAD_COLUMNS
+        stretch = _two_words(bits, int(plane), int(column), int(word))
+        # Each lane is a cell whose train starts in this word.
+        first_cell = max((WORD_BITS * word - PAD_BITS + rows - 1) // space.delta_p, 0)
+        first_bit = (first_cell + 1) * space.delta_p - rows + PAD_BITS - WORD_BITS * word
+        start_bits = cell_offsets + first_bit
+        trains = where(start_bits >= WORD_BITS, 0, (stretch >> (start_bits & (WORD_BITS - 1))) & train_mask)
+        full = true_lanes(ones_in_each(trains) >= spikes_needed)
+        while full and first_cell + lowest_set_bit(full) < space.cells:
+            lane, segment = lowest_set_bit(full), segments[np.uint64(count)]
+            segment.angle, segment.column, segment.cell = planes.first + plane, column, first_cell + lane
+            segment.train = (stretch >> (first_bit + lane * space.delta_p)) & train_mask
+            full, count = full & (full - 1), count + 1
     return segments[:count]
 
 
@@ -84,16 +107,14 @@ def awake_patterns(space: Space, planes: Planes, layer: PatternLayer, segments: 
     for flipped in range(2):
         for segment in segments:
             excitation, cell = count_ones(segment.train), segment.cell - flipped * (space.eta - 1)
-            if excitation < layer.spikes_needed or cell < 0:
-                continue
+            is_awake = (excitation >= layer.spikes_needed) & (cell >= 0)
             if overrun_comes_first:
                 left, centre, right = _beyond(space, bits, segment.angle - planes.first, segment.column, cell, flipped)
                 inhibition = layer.overrun * (count_ones(left) + count_ones(centre) + count_ones(right))
-                if UNITS_PER_SPIKE * excitation - inhibition + rebound < layer.threshold:
-                    continue
-            neuron = neurons[count]
+                is_awake &= UNITS_PER_SPIKE * excitation - inhibition + rebound >= layer.threshold
+            neuron = neurons[np.uint64(count)]  # always written, and kept only if awake: a branch would be slow
             neuron.angle, neuron.column, neuron.cell = flipped * space.planes + segment.angle, segment.column, cell
-            count += 1
+            count += is_awake
     return neurons[:count]
 
 

@@ -7,6 +7,7 @@ from numba import int64
 from numba.extending import intrinsic
 
 from bridge.core.activity import Array
+from bridge.core.jit import inlined
 
 WORD_SHIFT = 5
 WORD_BITS = 1 << WORD_SHIFT
@@ -52,3 +53,9 @@ class Inputs(NamedTuple):
 def count_ones(context: Any, word: Any) -> Any:
     """The processor's own instruction, which Numba does not offer."""
     return int64(int64), lambda _, builder, signature, arguments: builder.ctpop(arguments[0])
+
+
+@inlined
+def lowest_set_bit(word: int) -> int:
+    """Its position. `word &= word - 1` then clears it."""
+    return int(count_ones((word & -word) - 1))

@@ -10,6 +10,7 @@ from bridge.networks.symmetry.drive import drive
 from bridge.networks.symmetry.parameters import SymmetryParameters
 from bridge.networks.symmetry.wiring import LEAK_ONE, NO_SYNAPSE, Field, wire
 from lava_procs.symmetry import kernels
+from lava_procs.symmetry.bundles import NO_BUNDLES, bundles
 
 CROWDED_SHARE = 0.006  # of pixels that are points; beyond it, adding whole rows beats following each spike
 ROWS_PER_THREAD = 32
@@ -84,12 +85,13 @@ class Detectors:
     def _advance(self, first_step: int, stop_step: int, v: Array, sent: Array) -> None:
         steps = slice(first_step, stop_step)
         synapses = _synapses(self.field, first_step, stop_step)
+        bundled = bundles(self.field, first_step, stop_step) if self._points.crowded else NO_BUNDLES
         schedule = kernels.Schedule(self._drive.gain[steps], self._drive.bias[steps], self._wiring.pooling[steps])
         state = kernels.State(v, self.tally, sent)
 
         def detect(first_row: int, stop_row: int) -> None:
             kernels.detect_rows(
-                self._points, synapses, self.neuron, schedule, state, self._sum_type, first_row, stop_row
+                self._points, synapses, bundled, self.neuron, schedule, state, self._sum_type, first_row, stop_row
             )
 
         in_parallel(detect, len(self.tally), ROWS_PER_THREAD)

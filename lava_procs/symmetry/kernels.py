@@ -10,15 +10,25 @@ those multiply faster than 64-bit integers.
 from typing import NamedTuple
 
 import numpy as np
+from numba import float64, int32, uint8
 from numpy.typing import DTypeLike
 
 from bridge.core.activity import Array
 from bridge.core.jit import inlined, kernel
+from bridge.core.vectors import Vector, VectorType, as_vector, floor, load, store, where
 
-HALF_BYTE = 16  # where weights are 0 or 1, two rows of detectors share each byte, and so each addition
-BUNDLE = 7  # shifted lines added in one pass; a line holds two rows of points, so their sum fits half a byte
-BUNDLED_WEIGHT = 255 // (2 * BUNDLE)  # the largest whose sum still fits a whole byte
-VECTOR_PX = 128  # rows are padded to a multiple of this, which leaves the vector loops no scalar remainder
+HALF_BYTE_BITS = 4  # where weights are 0 or 1, two rows of detectors share each byte, and so each addition
+BUNDLE = 4  # shifted lines added in one pass
+# At most three of those are pairs, and a line holds two rows of points. So their sum fits half a byte.
+BUNDLE_POINTS = 2 * (2 * BUNDLE - 1)
+BUNDLED_WEIGHT = 255 // BUNDLE_POINTS  # the largest whose sum still fits a whole byte
+LINE_KINDS = 3
+ALONE, WITH_RIGHT, WITH_LOWER = range(LINE_KINDS)  # a line holds points, or their sums with that neighbour
+EMPTY_LINE = -1
+
+BYTES_PX, DOUBLES_PX = 128, 32  # pixels taken at once
+BYTES, SUMS = VectorType(uint8, BYTES_PX), VectorType(int32, BYTES_PX)
+COUNTS, DOUBLES = VectorType(int32, DOUBLES_PX), VectorType(float64, DOUBLES_PX)
 
 
 class Points(NamedTuple):
@@ -39,6 +49,15 @@ class Synapses(NamedTuple):
     run_starts: Array  # where each run starts among the synapses, and where the last one stops
     column_offsets: Array
     arrival_steps: Array  # counted from the first of these steps
+
+
+class Bundles(NamedTuple):
+    """The same synapses, for delivery by rows. `bundles.py` makes them."""
+
+    steps: Array  # at which each bundle delivers, in order
+    lines: Array  # bundles × BUNDLE: a flat index into set × row offset × kind, or EMPTY_LINE
+    column_offsets: Array
+    radius: int
 
 
 class Neuron(NamedTuple):
@@ -98,83 +117,76 @@ def _deliver_by_spikes(points: Points, synapses: Synapses, places: Array, row: i
 
 
 @inlined
-def _add(total: Array, values: Array) -> None:
-    for x in range(len(total)):
-        total[x] += values[x]
+def _folded(weights: Array, row: int, offset: int, x: int) -> Vector:
+    """The sum of the rows that far above and below. Lanes beyond the image's width hold other rows' points."""
+    height, width = weights.shape
+    total = as_vector(BYTES, 0)
+    if row >= offset:
+        total = load(BYTES, weights, (row - offset) * width + x)
+    if offset and row + offset < height:
+        total = total + load(BYTES, weights, (row + offset) * width + x)
+    return total
 
 
 @kernel
-def _fold_rows(weights: Array, row: int, margin: int, lines: Array, carried: int) -> None:
-    """Line n of a set becomes the sum of its rows n above and n below, whose synapses have the same delays.
+def _fill_lines(weights: Array, row: int, rows: int, radius: int, lines: Array) -> None:
+    """For one row of detectors, or for two, of which the first gets the upper half of each byte.
 
-    What a line held before is multiplied by `carried`. The last line stays empty.
+    Each line has `radius` zeros before the image's first column, and at least as many after its last.
     """
-    height, width = weights.shape[1:]
-    empty = lines[0, -1]
+    width, length = weights.shape[2], lines.shape[1]
     for input_set in range(len(weights)):
-        for offset in range(lines.shape[1] - 1):
-            line = lines[input_set, offset, margin : margin + width]
-            above = weights[input_set, row - offset] if row >= offset else empty
-            below = weights[input_set, row + offset] if offset and row + offset < height else empty
-            for x in range(len(line)):
-                line[x] = carried * line[x] + above[x] + below[x]
-
-
-@kernel
-def _bundle(synapses: Synapses, lines: Array, margin: int) -> tuple[Array, Array]:
-    """Group synapses that deliver at the same step. For each bundle: that step, and BUNDLE places in `lines`."""
-    _, lines_per_set, line_length = lines.shape
-    empty_line = lines.size - line_length  # for the spare places of a bundle
-    most_bundles, step_count = len(synapses.arrival_steps), synapses.arrival_steps.max() + 1
-    steps, places = np.empty(most_bundles, np.int64), np.full((most_bundles, BUNDLE), empty_line, np.int64)
-    open_bundle, filled = np.full(step_count, -1), np.full(step_count, BUNDLE)
-    count = 0
-    for run in range(len(synapses.run_sets)):
-        if synapses.run_row_offsets[run] < 0:  # folded into the opposite row
-            continue
-        line = synapses.run_sets[run] * lines_per_set + synapses.run_row_offsets[run]
-        for synapse in range(synapses.run_starts[run], synapses.run_starts[run + 1]):
-            step = synapses.arrival_steps[synapse]
-            if filled[step] == BUNDLE:
-                steps[count], open_bundle[step], filled[step] = step, count, 0
-                count += 1
-            places[open_bundle[step], filled[step]] = line * line_length + margin + synapses.column_offsets[synapse]
-            filled[step] += 1
-    by_step = np.argsort(steps[:count])
-    return steps[by_step], places[by_step].astype(np.uint64)
+        image, first_line = weights[input_set], input_set * (radius + 1) * LINE_KINDS
+        for offset in range(radius + 1):
+            alone = (first_line + offset * LINE_KINDS + ALONE) * length + radius
+            for x in range(0, width, BYTES_PX):
+                points = _folded(image, row, offset, x)
+                if rows == 2:
+                    points = points * (1 << HALF_BYTE_BITS) + _folded(image, row + 1, offset, x)
+                store(lines, alone + x, points)
+            store(lines, alone + width, as_vector(BYTES, 0))
+        for offset in range(radius + 1):
+            line = first_line + offset * LINE_KINDS
+            for x in range(0, width + radius, BYTES_PX):
+                alone = (line + ALONE) * length + x
+                points = load(BYTES, lines, alone)
+                store(lines, (line + WITH_RIGHT) * length + x, points + load(BYTES, lines, alone + 1))
+                store(lines, (line + WITH_LOWER) * length + x, points + load(BYTES, lines, alone + LINE_KINDS * length))
 
 
 @inlined
-def _add_bundle(flat: Array, places: Array, bundle: int, wholes: Array, upper_halves: Array) -> None:
-    """Written out, so that it compiles to one vector loop. An unsigned index is not checked for wrapping around."""
-    at0, at1, at2, at3 = places[bundle, 0], places[bundle, 1], places[bundle, 2], places[bundle, 3]
-    at4, at5, at6 = places[bundle, 4], places[bundle, 5], places[bundle, 6]
-    for x in range(np.uint64(len(wholes))):
-        first_four = flat[at0 + x] + flat[at1 + x] + flat[at2 + x] + flat[at3 + x]
-        total = np.uint8(first_four + flat[at4 + x] + flat[at5 + x] + flat[at6 + x])
-        wholes[x] += total
-        upper_halves[x] += total // np.uint8(HALF_BYTE)
+def _write(arrived: Array, start: int, sums: Vector, adds: bool) -> None:
+    if adds:
+        store(arrived, start, as_vector(SUMS, sums) + load(SUMS, arrived, start))
+    else:
+        store(arrived, start, sums)
 
 
 @kernel
-def _deliver_by_rows(lines: Array, heaviest: int, bundle_steps: Array, bundle_places: Array, arrived: Array) -> None:
+def _deliver_by_rows(lines: Array, heaviest: int, steps: Array, places: Array, rows: int, arrived: Array) -> None:
     """Each synapse adds a whole shifted line. Sums stay in bytes while they fit, since a vector holds most of those.
 
-    `arrived` is rows × steps × W, for one row of detectors or for the two that share the bytes of `lines`.
+    `arrived` is 2 × steps × W, for the `rows` of detectors that share the bytes of `lines`.
     """
-    flat, width = lines.ravel(), arrived.shape[2]
-    wholes, upper_halves = np.zeros(width, np.uint8), np.zeros(width, np.uint8)
-    bundles_per_byte, added = BUNDLED_WEIGHT // heaviest, 0
-    for bundle in range(len(bundle_steps)):
-        _add_bundle(flat, bundle_places, bundle, wholes, upper_halves)
-        step, added = bundle_steps[bundle], added + 1
-        if added == bundles_per_byte or bundle + 1 == len(bundle_steps) or bundle_steps[bundle + 1] != step:
-            if len(arrived) == 2:
-                _add(arrived[0, step], upper_halves)
-                for x in range(width):  # leaves the lower halves' sum, however often `wholes` has wrapped around
-                    wholes[x] -= HALF_BYTE * upper_halves[x]
-            _add(arrived[-1, step], wholes)
-            wholes[:], upper_halves[:], added = 0, 0, 0
+    _, step_count, width = arrived.shape
+    bundles_per_byte = BUNDLED_WEIGHT // heaviest
+    for x in range(0, width, BYTES_PX):
+        wholes = upper_halves = as_vector(BYTES, 0)
+        added, last_step = 0, -1
+        for bundle in range(len(steps)):
+            total = as_vector(BYTES, 0)
+            for member in range(BUNDLE):
+                total = total + load(BYTES, lines, places[bundle, member] + x)
+            wholes, upper_halves = wholes + total, upper_halves + (total >> HALF_BYTE_BITS)
+            step, added = steps[bundle], added + 1
+            if added == bundles_per_byte or bundle + 1 == len(steps) or steps[bundle + 1] != step:
+                if rows == 2:
+                    _write(arrived, step * width + x, upper_halves, step == last_step)
+                    # This leaves the lower halves' sum, however often `wholes` has wrapped around.
+                    wholes = wholes - upper_halves * (1 << HALF_BYTE_BITS)
+                _write(arrived, ((rows - 1) * step_count + step) * width + x, wholes, step == last_step)
+                wholes = upper_halves = as_vector(BYTES, 0)
+                added, last_step = 0, step
 
 
 @inlined
@@ -204,13 +216,15 @@ def _read_out(pooling: Array, step: int, payload: Array, tally: Array) -> None:
 def _tally_row(neuron: Neuron, schedule: Schedule, arrived: Array, margin: int, tally: Array) -> None:
     """`_fire` and `_read_out` in one pass, for detectors that keep no potential from one step to the next."""
     threshold, pooled = neuron.threshold, len(schedule.pooling) > 0
-    for step in range(len(schedule.gain)):
-        gain, offset = schedule.gain[step], schedule.bias[step] - neuron.constant_leak
-        weight, arriving = float(schedule.pooling[step]) if pooled else 0.0, arrived[step, margin:]
-        for x in range(len(tally)):
-            level = np.floor(gain * arriving[x] + offset)
-            payload = level if level >= threshold else 0.0
-            tally[x] = tally[x] + weight * payload * payload if pooled else max(tally[x], payload)
+    for x in range(0, len(tally), DOUBLES_PX):
+        total = load(DOUBLES, tally, x)
+        for step in range(len(schedule.gain)):
+            arriving = load(COUNTS, arrived, step * arrived.shape[1] + margin + x)
+            offset = schedule.bias[step] - neuron.constant_leak
+            level = floor(schedule.gain[step] * as_vector(DOUBLES, arriving) + offset)
+            sent = total + schedule.pooling[step] * level * level if pooled else where(level > total, level, total)
+            total = where(level >= threshold, sent, total)
+        store(tally, x, total)
 
 
 @kernel
@@ -233,6 +247,7 @@ def _step_row(neuron: Neuron, schedule: Schedule, arrived: Array, margin: int, r
 def detect_rows(
     points: Points,
     synapses: Synapses,
+    bundles: Bundles,
     neuron: Neuron,
     schedule: Schedule,
     state: State,
@@ -242,24 +257,21 @@ def detect_rows(
 ) -> None:
     """Take the schedule's steps. `sum_type` must hold the largest weight that can arrive in one."""
     set_count, _, width = points.weights.shape
-    steps, any_synapses = len(schedule.gain), len(synapses.arrival_steps) > 0
-    margin = np.abs(synapses.column_offsets).max() if any_synapses else 0
-    padded_width = (width + VECTOR_PX - 1) // VECTOR_PX * VECTOR_PX
-    if points.crowded and any_synapses:
-        rows_per_byte = 2 if points.heaviest == 1 else 1
-        together = np.empty((rows_per_byte, steps, padded_width), sum_type)
-        line_count = synapses.run_row_offsets.max() + 2  # offset 0, the others, and an empty line
-        lines = np.zeros((set_count, line_count, padded_width + 2 * margin), np.uint8)
-        bundle_steps, bundle_places = _bundle(synapses, lines, margin)
+    steps, padded_width = len(schedule.gain), -(-width // BYTES_PX) * BYTES_PX
+    if len(bundles.steps):
+        radius, rows_per_byte = bundles.radius, 2 if points.heaviest == 1 else 1
+        together = np.zeros((2, steps, padded_width), sum_type)
+        length = padded_width + 2 * radius + BYTES_PX
+        lines = np.zeros((set_count * (radius + 1) * LINE_KINDS + 1, length), np.uint8)  # the last stays empty
+        places = bundles.lines % len(lines) * length + radius + bundles.column_offsets
         for top_row in range(first_row, stop_row, rows_per_byte):
-            rows = range(top_row, min(top_row + rows_per_byte, stop_row))
-            together.fill(0)
-            for row in rows:
-                _fold_rows(points.weights, row, margin, lines, 0 if row == top_row else HALF_BYTE)
-            _deliver_by_rows(lines, points.heaviest, bundle_steps, bundle_places, together[: len(rows)])
-            for row in rows:
-                _step_row(neuron, schedule, together[row - top_row], 0, row, state)
+            rows = min(rows_per_byte, stop_row - top_row)
+            _fill_lines(points.weights, top_row, rows, radius, lines)
+            _deliver_by_rows(lines, points.heaviest, bundles.steps, places, rows, together)
+            for row in range(rows):
+                _step_row(neuron, schedule, together[row], 0, top_row + row, state)
     else:
+        margin = np.abs(synapses.column_offsets).max() if len(synapses.column_offsets) else 0
         arrived = np.empty((steps, padded_width + 2 * margin), sum_type)  # the margins take what misses the image
         places = (synapses.arrival_steps * arrived.shape[1] + margin + synapses.column_offsets).astype(np.uint64)
         for row in range(first_row, stop_row):

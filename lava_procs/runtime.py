@@ -188,15 +188,5 @@ class LiveGraph:
             sending, receiving = requests.external_pipe_csp_send_port, answers.external_pipe_csp_recv_port
             return Pipe(sending, self.check), Pipe(receiving, self.check)
 
-    def send(self, port: InPort, data: Array) -> None:
-        pipe = port.external_pipe_csp_send_port
-        while not pipe._semaphore.acquire(timeout=POLL_S):
-            self._runtime.check()
-        pipe._semaphore.release()
-        pipe.send(data)
-
-    def receive(self, port: OutPort) -> Array:
-        return self._runtime.next_message(port.external_pipe_csp_recv_port)
-
     def close(self) -> None:
         self._finalizer()

@@ -117,8 +117,8 @@ def port_output(build, steps, feed=None, listener=False, **config):
         with live.running(steps + listener):
             for step in range(steps + listener):
                 if feed is not None:
-                    live.send(live.root.a_in, feed(step))
-                sent.append(live.receive(live.root.s_out))
+                    live.root.a_in.external_pipe_csp_send_port.send(feed(step))
+                sent.append(live._runtime.next_message(live.root.s_out.external_pipe_csp_recv_port))
     finally:
         live.close()
     return np.array(sent[listener:])

@@ -11,6 +11,7 @@ from bridge.core.result import Result
 from experiments.benchmark.measure import isolated, seconds
 from experiments.findings import Findings
 from spikevision.network import Network
+from spikevision.stages import Stages
 
 SIZES = (480, 640), (1518, 2024)  # the second has ten times the pixels
 BUDGET_S = 2
@@ -23,13 +24,13 @@ def _mirrored_outwards(sample: Array, height: int, width: int) -> Array:
     return np.pad(sample, margins, "symmetric")[:height, :width].copy()
 
 
-def _peak_bytes(network: Network[Result], image: Array) -> int:
+def _peak_bytes(stages: Stages[Result], image: Array) -> int:
     """Of the arrays of the front end, the kernel and the read-out, run in this process."""
-    process, params = network.declaration.kernel(), network.params
-    assert process, f"{network.declaration.name} has no kernel to measure"
+    process, params = stages.declaration.kernel(), stages.params
+    assert process, f"{stages.declaration.name} has no kernel to measure"
     tracemalloc.start()
-    stimulus = network.encode(network.read(image))
-    network.blueprint.decode(process.simulation(stimulus, params).run(Probe()), stimulus, params)
+    stimulus = stages.encode(stages.read(image))
+    stages.blueprint.decode(process.simulation(stimulus, params).run(Probe()), stimulus, params)
     _, peak = tracemalloc.get_traced_memory()
     tracemalloc.stop()
     return peak
@@ -39,7 +40,8 @@ def _measure(name: str, baseline: Baseline, image: Array, budget_s: float) -> tu
     limit_threads(1)
     with Network[Result](name) as network:
         ours_s = seconds(lambda: network(image), budget_s)
-    return ours_s, seconds(lambda: baseline(image), budget_s), _peak_bytes(network, image)
+    with Stages[Result](name) as stages:
+        return ours_s, seconds(lambda: baseline(image), budget_s), _peak_bytes(stages, image)
 
 
 def time_beside(

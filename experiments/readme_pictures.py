@@ -13,11 +13,13 @@ from bridge.core.result import Result
 from bridge.events.simulation import SAMPLE_SENSOR, sample_recording
 from bridge.imaging.images import as_image
 from spikevision.catalogue import NETWORKS
+from spikevision.events.running import follow
+from spikevision.figures.film import writing_film
 from spikevision.figures.overlay import CAPTION_PX, Overlay
 from spikevision.figures.plain import font
-from spikevision.film import writing_film
 from spikevision.network import Network
 from spikevision.reading.events import read_events
+from spikevision.stages import Stages
 
 FOLDER = Path(__file__).parent.parent / "docs/images"
 TILE_PX, TITLE_PX, GAP_PX, COLUMNS = (400, 320), 30, 10, 3
@@ -64,9 +66,9 @@ def draw_networks(path: Path) -> None:
 def draw_events(path: Path) -> None:
     recording = read_events(sample_recording(), sensor_width=SAMPLE_SENSOR.width, sensor_height=SAMPLE_SENSOR.height)
     with (
-        Network[Result]("corners", preset="events") as network,
-        closing(network.follow(recording)) as moments,
-        writing_film(path, 1e6 / network.event_params.frame_us) as film,
+        Stages[Result]("corners", preset="events") as stages,
+        closing(follow(stages, recording)) as moments,
+        writing_film(path, 1e6 / stages.event_params.frame_us) as film,
     ):
         for image, result in moments:
             film.add(image, result)

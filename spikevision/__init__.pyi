@@ -34,10 +34,10 @@ from bridge.networks.segment.blueprint import SegmentResult as SegmentResult
 from bridge.networks.shape.result import ShapeResult as ShapeResult
 from bridge.networks.signature.blueprint import SignatureResult as SignatureResult
 from bridge.networks.symmetry.blueprint import SymmetryResult as SymmetryResult
+from spikevision.building import from_lava as from_lava
 from spikevision.circuits import CircuitRun as CircuitRun
 from spikevision.circuits import run_circuit as run_circuit
-from spikevision.crosschecking import CrossCheck as CrossCheck
-from spikevision.lava_graphs import from_lava as from_lava
+from spikevision.crosschecking.verdict import CrossCheck as CrossCheck
 from spikevision.learning import Memory
 from spikevision.learning import learn as learn
 from spikevision.loading import load as load

@@ -11,7 +11,7 @@ from spikevision.catalogue import BACKENDS, AnyDeclaration
 from spikevision.circuits import check_available, load_circuit
 from spikevision.crop import plane_of
 from spikevision.declaration import Equations
-from spikevision.memory import brian2_bytes, circuit_bytes, refuse_above_limit
+from spikevision.memory_limit import brian2_bytes, circuit_bytes, refuse_above_limit
 
 if TYPE_CHECKING:
     from lava_procs.process import NetworkProcess

@@ -1,4 +1,4 @@
-"""A network's circuit, for a picture or for a size."""
+"""Make a Circuit: a network's, for a picture or for a size, or that of a user's own Lava graph."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -15,11 +15,11 @@ from bridge.core.result import Result
 from bridge.imaging.images import check_size
 from spikevision.backends import OnCircuit
 from spikevision.catalogue import look_up
-from spikevision.network import Network
+from spikevision.events.running import read_one
+from spikevision.stages import Stages
 
 
 class ChipJob(NamedTuple):
-    network: Network[Result]  # on the lava backend, for its front end
     chip: OnCircuit
     stimulus: Array  # blank, where only a size was given
     has_picture: bool
@@ -47,13 +47,13 @@ def chip_job(name: str, image: ImageLike | None, shape: Sequence[int] | None, op
     declaration.required(declaration.circuit(), "circuit", "a chip")
     if (image is None) == (shape is None):
         raise InputError(f"the circuit of {name} needs an image or a size (shape= in Python, --size), but not both")
-    with Network[Result](name, **options) as network:
-        chip = OnCircuit("loihi2-sim", declaration, network.params)
+    with Stages[Result](name, **options) as stages:  # for the front end
+        chip = OnCircuit("loihi2-sim", declaration, stages.params)
         if image is not None:
-            return ChipJob(network, chip, network.encode(network.read(image)), has_picture=True)
+            return ChipJob(chip, stages.encode(read_one(stages, image)), has_picture=True)
         assert shape is not None
         with collecting():  # nobody needs telling that it is blank
-            return ChipJob(network, chip, network.encode(_blank_picture(shape, network.params)), has_picture=False)
+            return ChipJob(chip, stages.encode(_blank_picture(shape, stages.params)), has_picture=False)
 
 
 def tell_of_unused_arguments(image: ImageLike | None, shape: Sequence[int] | None, options: dict[str, Any]) -> None:
@@ -71,3 +71,15 @@ def build_circuit(
     keywords are `preset` and the network's parameters.
     """
     return chip_job(network, image, shape, options).circuit()
+
+
+@naming_shortages()
+def from_lava(process: object, *, steps: int) -> Circuit:
+    """The graph around a Lava Process, as the Circuit that Lava computes in fixed point over that many steps.
+
+    Populations have their processes' names. Where Lava silently alters a value, the circuit follows Lava and you are
+    told. What a Circuit cannot express is refused by name. The graph itself is left as it was.
+    """
+    from lava_procs.from_lava.reading import read_graph  # Lava loads only for those who ask for it
+
+    return read_graph(process, steps)

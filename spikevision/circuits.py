@@ -13,7 +13,7 @@ from bridge.core.activity import Activity, CircuitProbe, Spikes
 from bridge.core.errors import naming_shortages
 from bridge.core.parameters import check_name
 from spikevision.catalogue import CHIP_BACKENDS
-from spikevision.memory import circuit_bytes, refuse_above_limit
+from spikevision.memory_limit import circuit_bytes, refuse_above_limit
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from brian_models.runner import Model
+    from bridge.chip.fit import Fit
     from bridge.chip.mapping import ChipMapping
     from bridge.core.activity import Array, ImageLike
     from bridge.core.blueprint import Blueprint
@@ -84,6 +85,17 @@ class Declaration(ABC, Generic[P, R]):
     def implied_by(self, image: "ImageLike", given: Mapping[str, object]) -> dict[str, Value]:
         """Defaults that the network's function takes from the kind of input."""
         return {}
+
+    def cut_down(self, params: P, scout: Callable[[], R]) -> dict[str, object]:
+        """For a cross-check, the changes that make the network small enough for a backend that lists every synapse.
+
+        A large image is cropped anyway. `scout` runs the whole network on the image.
+        """
+        return {}
+
+    def fit_report(self, fit: "Fit", params: P) -> "Fit":
+        """What `fit` found, with whatever else this network has to say about a chip."""
+        return fit
 
     def required(self, part: Part | None, what: str, needed_for: str) -> Part:
         if part is None:

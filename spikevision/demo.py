@@ -20,7 +20,8 @@ from bridge.imaging.images import as_image
 from spikevision.batch.job import Job
 from spikevision.batch.worker import Worker
 from spikevision.catalogue import NETWORKS
-from spikevision.crosschecking import CrossCheck, crosscheck
+from spikevision.crosschecking import crosscheck
+from spikevision.crosschecking.verdict import CrossCheck
 from spikevision.figures.saving import save_result
 from spikevision.network import Network
 from spikevision.page import embedded_figure, write_page

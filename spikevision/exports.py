@@ -2,19 +2,35 @@
 
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 
-from bridge.core import errors
 from spikevision.catalogue import NETWORKS, AnyDeclaration
 
+# The names that belong to no one network, by the module that defines them.
+SHARED_NAMES = {
+    "bridge.chip.circuit": ("Circuit", "Input", "Population"),
+    "bridge.chip.connections": ("Convolution", "Projection"),
+    "bridge.chip.fit": ("Fit",),
+    "bridge.core.activity": ("Spikes",),
+    "bridge.core.errors": ("BackendError", "InputError", "ParameterError", "RunError", "SpikevisionError"),
+    "bridge.core.match": ("Match",),
+    "bridge.core.result": ("Result",),
+    "spikevision.building": ("build_circuit", "from_lava"),
+    "spikevision.circuits": ("CircuitRun", "run_circuit"),
+    "spikevision.crosschecking": ("crosscheck",),
+    "spikevision.crosschecking.verdict": ("CrossCheck",),
+    "spikevision.exporting": ("export",),
+    "spikevision.fitting": ("fit",),
+    "spikevision.learning": ("learn",),
+    "spikevision.loading": ("load",),
+    "spikevision.network": ("Network",),
+    "spikevision.reading.events": ("read_events",),
+    "spikevision.recognition": ("recognize",),
+}
 
-def _shared(name: str) -> object:
-    from spikevision import shared_names
 
-    return getattr(shared_names, name)
-
-
-def _error(name: str) -> object:
-    return getattr(errors, name)  # imports nothing, so that `except` works even when no file can be opened
+def _shared(module: str, name: str) -> object:
+    return getattr(import_module(module), name)
 
 
 def _function(declaration: AnyDeclaration) -> object:
@@ -27,16 +43,8 @@ def _result_class(declaration: AnyDeclaration) -> object:
     return declaration.blueprint().result
 
 
-_ERRORS = ("BackendError", "InputError", "ParameterError", "RunError", "SpikevisionError")
-SHARED_NAMES = (
-    *_ERRORS,
-    *("Network", "Result", "Spikes", "load", "crosscheck", "CrossCheck", "learn", "recognize", "Match"),
-    *("Circuit", "Convolution", "Input", "Population", "Projection", "run_circuit", "CircuitRun"),
-    *("build_circuit", "export", "fit", "Fit", "from_lava", "read_events"),
-)
-
 LOADERS: dict[str, Callable[[], object]] = {
-    name: partial(_error if name in _ERRORS else _shared, name) for name in SHARED_NAMES
+    name: partial(_shared, module, name) for module, names in SHARED_NAMES.items() for name in names
 }
 for _declaration in NETWORKS.values():
     LOADERS[_declaration.function_name] = partial(_function, _declaration)

@@ -16,11 +16,9 @@ from bridge.core.activity import CircuitProbe, ImageLike
 from bridge.core.errors import naming_shortages
 from bridge.core.notes import collecting
 from bridge.core.sizing import largest_side
-from bridge.networks.shape.capacity import with_capacity
-from bridge.networks.shape.parameters import ShapeParameters
 from spikevision.building import ChipJob, chip_job, tell_of_unused_arguments
 from spikevision.circuits import execute
-from spikevision.memory import LIMIT_BYTES, engine_bytes
+from spikevision.memory_limit import LIMIT_BYTES, engine_bytes
 
 ENGINE = "loihi2-fast"
 # What `fit` spends on counting a network's spikes. A circuit with more steps than this mostly waits, or stops early.
@@ -105,4 +103,4 @@ def fit(
         largest_image=_largest_image(job, 1),
         largest_image_on_board=_largest_image(job, CHIPS_PER_BOARD),
     )
-    return with_capacity(found, job.chip.params) if isinstance(job.chip.params, ShapeParameters) else found
+    return job.chip.declaration.fit_report(found, job.chip.params)

@@ -19,9 +19,10 @@ from bridge.networks.shape.memory_file import read_examples, write_examples
 from bridge.networks.shape.parameters import ShapeParameters
 from bridge.networks.shape.result import ShapeResult
 from spikevision.batch.inputs import images_in
-from spikevision.network import Network
+from spikevision.events.running import read_one
 from spikevision.reading.events import Recording, holds_events
 from spikevision.settings import EVENT_PRESET
+from spikevision.stages import Stages
 from spikevision.storage import atomically, prepare_file
 
 # A folder, or for each label an image, a folder, or several images.
@@ -69,12 +70,12 @@ def _lessons(gallery: Labelled) -> Iterator[Lesson]:
             tell(f"{label!r} has no images, so it is left out of the memory")
 
 
-def _shown(network: Network[ShapeResult], lesson: Lesson) -> tuple[str, Array, Array] | None:
+def _shown(stages: Stages[ShapeResult], lesson: Lesson) -> tuple[str, Array, Array] | None:
     """The label, the pond's pattern and a thumbnail; None for a blank image."""
     try:
         with collecting() as notes:
-            image = network.read(lesson.image)
-            pattern = network.run(image).pattern
+            image = read_one(stages, lesson.image)
+            pattern = stages.run(image).pattern
     except InputError as error:
         if Path(lesson.name).name in str(error):
             raise
@@ -104,14 +105,14 @@ def learn_lessons(
             options = {**options, "preset": EVENT_PRESET}
         lessons = chain(first, rest)
     shown: list[tuple[str, Array, Array] | None] = []
-    with Network[ShapeResult]("shape", **options) as network:
+    with Stages[ShapeResult]("shape", **options) as stages:
         for lesson in lessons:
-            shown.append(_shown(network, lesson))
+            shown.append(_shown(stages, lesson))
             advance()
     if not any(shown):
         raise InputError("the gallery is empty: it has no image with a shape in it")
-    assert isinstance(network.params, ShapeParameters)
-    learnt = Examples.learnt(list(filter(None, shown)), network.preset, network.params)
+    assert isinstance(stages.params, ShapeParameters)
+    learnt = Examples.learnt(list(filter(None, shown)), stages.preset, stages.params)
     return learnt.after(known) if known else learnt
 
 

@@ -14,10 +14,10 @@ from bridge.core.errors import InputError, SpikevisionError, naming_shortages, o
 from bridge.core.result import Result
 from bridge.networks.shape.memory_file import holds_memory, restore_examples
 from spikevision.catalogue import look_up
+from spikevision.events.results import RECORDING_FORMAT_VERSION, RecordingResults
 from spikevision.learning import Memory
 from spikevision.presenting import ResultPresenter
 from spikevision.reading.paths import check_file
-from spikevision.recording_results import RECORDING_FORMAT_VERSION, RecordingResults
 from spikevision.storage import ORIGIN
 
 

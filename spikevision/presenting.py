@@ -33,16 +33,16 @@ class ResultPresenter:
 
     @naming_shortages()
     def save(self, result: Result, path: Path) -> None:
-        as_table = path.suffix.lower() == ".csv"
         if path.suffix.lower() in _PICTURE_SUFFIXES:
             raise InputError(f"save writes .npz and .csv files; for {path.name}, use plot(image).savefig")
-        if as_table and not result.table():
-            raise InputError(f"a result of {result.network} is no table; save it as .npz")
-        prepare_file(path)
-        if as_table:
-            save_table(result, path)
-        else:
+        if path.suffix.lower() != ".csv":
+            prepare_file(path)
             save(result, path)
+        elif table := result.table():
+            prepare_file(path)
+            save_table(table, path)
+        else:
+            raise InputError(f"a result of {result.network} is no table; save it as .npz")
 
     @naming_shortages()
     def plot(self, result: Result, image: ImageLike | None) -> "Figure":

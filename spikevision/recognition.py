@@ -18,15 +18,17 @@ from bridge.core.parameters import check_name
 from bridge.networks.shape.result import ShapeResult
 from bridge.networks.signature.blueprint import SignatureResult
 from bridge.networks.signature.matching import SIMILARITIES, comparable
+from spikevision.events.running import is_pictured_whole, read_one, stages_for
 from spikevision.learning import Lesson, Memory, lessons_in_folder
 from spikevision.network import Network
+from spikevision.stages import Stages
 
 
 class Gallery:
     """A folder's signatures. An image's label is its subfolder, or at the top level its stem."""
 
-    def __init__(self, folder: Path, lessons: list[Lesson], network: Network[SignatureResult], similarity: str) -> None:
-        self._network, self._similarity = network, similarity
+    def __init__(self, folder: Path, lessons: list[Lesson], stages: Stages[SignatureResult], similarity: str) -> None:
+        self._stages, self._similarity = stages, similarity
         labels, rows = [], []
         for label, path, name in lessons:
             with collecting() as notes:
@@ -43,7 +45,7 @@ class Gallery:
         self._labels, self._rows = np.array(labels), np.array(rows)
 
     def _row(self, image: ImageLike) -> Array | None:
-        signatures = self._network(image).signatures
+        signatures = self._stages.run(read_one(self._stages, image)).signatures
         return comparable(signatures[:1], self._similarity)[0] if len(signatures) else None
 
     def match(self, image: ImageLike) -> Match:
@@ -88,14 +90,13 @@ def matching(
     else:
         check_name("similarity", similarity, SIMILARITIES)
         lessons = lessons_in_folder(Path(gallery))
-        with Network[SignatureResult]("signature", **options) as network:
+        with Stages[SignatureResult]("signature", **options) as stages:
             # A query and its gallery must share a preset, so a recording on either side gives both that for events.
+            has_recordings = any(is_pictured_whole(stages, lesson.image) for lesson in lessons)
+            usual = stages.for_recordings() if has_recordings else stages
             gallery_for = cache(lambda chosen: Gallery(Path(gallery), lessons, chosen, similarity))
-            is_recording = network.takes_as_one_picture
-            usual = gallery_for(
-                network.for_recordings() if any(is_recording(each.image) for each in lessons) else network
-            )
-            yield lambda image: (gallery_for(network.for_recordings()) if is_recording(image) else usual).match(image)
+            gallery_for(usual)  # a bad gallery is one error, before any query
+            yield lambda image: gallery_for(stages_for(usual, image)).match(image)
 
 
 @naming_shortages()

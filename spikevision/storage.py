@@ -120,8 +120,8 @@ def rows_of(table: Table) -> Iterator[tuple[object, ...]]:
     return zip(*(column.tolist() for column in table.values()), strict=True)
 
 
-def save_table(result: Result, path: Path) -> None:
-    table = result.table()
+def save_table(table: Table, path: Path) -> None:
+    """A file that already holds this table is left untouched."""
     content = csv_lines([table, *rows_of(table)])
     if not path.is_file() or path.read_bytes() != content:
         with atomically(path) as file:

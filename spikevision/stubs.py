@@ -8,18 +8,18 @@ import ast
 import inspect
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 from textwrap import dedent, indent
+from typing import Any
 
 from bridge.core.parameters import Spec
 from lava_procs.engine.process import CircuitProcess
 from lava_procs.events.process import EventFilter
 from lava_procs.regions.process import RegionSheet
-from spikevision import shared_names
 from spikevision.api import function_help
 from spikevision.catalogue import NETWORKS, AnyDeclaration, look_up
-from spikevision.exports import SHARED_NAMES
+from spikevision.exports import LOADERS, SHARED_NAMES
 from spikevision.settings import EVENT_SPECS
 
 ROOT = Path(__file__).parent.parent
@@ -64,8 +64,8 @@ def _docstring(text: str | None) -> str:
     return indent(f'"""{text}\n"""\n', "    ")
 
 
-def _imported(thing: object) -> str:
-    name = thing.__name__  # type: ignore[attr-defined]
+def _imported(thing: Any) -> str:
+    name = thing.__name__
     return f"from {thing.__module__} import {name} as {name}"
 
 
@@ -73,7 +73,7 @@ def _keywords_class(declaration: AnyDeclaration | None) -> str:
     return f"_{declaration.name.title() if declaration else 'Shared'}Keywords"
 
 
-def _overloads(function: Callable[..., object]) -> Iterator[str]:
+def _overloads(function: Any) -> Iterator[str]:
     """The function's own signature, once for each network's name, and once for a name that is not known in advance."""
     for declaration in (*NETWORKS.values(), None):
         definition = ast.parse(dedent(inspect.getsource(function))).body[0]
@@ -91,7 +91,7 @@ def _overloads(function: Callable[..., object]) -> Iterator[str]:
 
 
 def _network_class() -> Iterator[str]:
-    yield f"class Network(_Network[R]):\n{_docstring(inspect.getdoc(shared_names.Network))}"
+    yield f"class Network(_Network[R]):\n{_docstring(inspect.getdoc(LOADERS['Network']()))}"
     for declaration in (*NETWORKS.values(), None):
         result, name = (declaration.result_name, f"Literal[{declaration.name!r}]") if declaration else ("Result", "str")
         own = declaration.parameters.specs() if declaration else {}
@@ -111,14 +111,16 @@ def _recognize() -> Iterator[str]:
         # A list is also an array, so the list's form must come first.
         for images, result in (("list[_Image] | tuple[_Image, ...]", f"list[{match}]"), ("OneImage", match)):
             yield f"@overload\ndef recognize(images: {images}, {rest}) -> {result}:"
-            yield _docstring(inspect.getdoc(shared_names.recognize))
+            yield _docstring(inspect.getdoc(LOADERS["recognize"]()))
 
 
 def spikevision_stub() -> Iterator[str]:
     spelt_out = {"Network", "recognize", *TAKE_A_NETWORK}
     yield '# mypy: disable-error-code="overload-overlap"'  # a path suits both kinds of `recognize`
     yield IMPORTS
-    yield from (_imported(getattr(shared_names, name)) for name in SHARED_NAMES if name not in spelt_out)
+    yield from (
+        _imported(LOADERS[name]()) for names in SHARED_NAMES.values() for name in names if name not in spelt_out
+    )
     yield from (_imported(declaration.blueprint().result) for declaration in NETWORKS.values())
     yield "from spikevision.network import Network as _Network"
     yield "from bridge.core.match import MemoryMatch\nfrom spikevision.learning import Memory"
@@ -132,7 +134,7 @@ def spikevision_stub() -> Iterator[str]:
         yield _docstring(function_help(declaration).rstrip())
     yield from _network_class()
     for name in TAKE_A_NETWORK:
-        yield from _overloads(getattr(shared_names, name))
+        yield from _overloads(LOADERS[name]())
     yield from _recognize()
 
 

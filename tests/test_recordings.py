@@ -12,7 +12,6 @@ from PIL import Image, ImageSequence
 
 import spikevision as sv
 from bridge.events.stream import EVENT_DTYPE
-from spikevision import recording_results
 from spikevision.catalogue import NETWORKS
 from spikevision.cli import progress
 from spikevision.figures.overlay import RED
@@ -82,7 +81,7 @@ def test_every_form_of_a_recording_gives_the_same_results_and_leaves_nothing_ope
 
 
 def test_a_command_writes_one_file_of_results_and_one_table(capfd, tmp_path, table, expected, monkeypatch):
-    monkeypatch.setattr(recording_results, "FRAMES_PER_BLOCK", 3)
+    monkeypatch.setattr("spikevision.events.results.FRAMES_PER_BLOCK", 3)
     monkeypatch.setattr(progress, "LOG_EVERY_S", 0)
     arguments = ["corners", table, "-o", (out := tmp_path / "out"), "--json", "--record", *SET_SENSOR]
     done = cli(capfd, *arguments)

@@ -36,7 +36,7 @@ def test_a_child_forked_during_another_threads_frame_is_not_locked_out(photo):
         expected, inside, forked = _strength(photo), threading.Event(), threading.Event()
 
         def hold_a_frame():
-            with _shared["network"]._one_at_a_time:
+            with _shared["network"]._stages._one_at_a_time:
                 inside.set()
                 forked.wait()
 

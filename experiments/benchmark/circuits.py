@@ -14,7 +14,7 @@ from bridge.chip.connections import Bundle, Convolution, Projection
 from bridge.core.activity import Array, CircuitProbe, Shape
 from experiments.benchmark.measure import peak_megabytes
 from spikevision.circuits import load_circuit
-from spikevision.memory import engine_bytes
+from spikevision.memory_limit import engine_bytes
 
 BUNDLES = 38
 

@@ -20,7 +20,7 @@ from bridge.core.activity import Activity, Probe
 from bridge.core.errors import RunError
 from bridge.core.result import Result
 from experiments.benchmark.workloads import Workload
-from spikevision.network import Network
+from spikevision.stages import Stages
 
 MOST_REPEATS = 3
 REPEATING_S = 3.0  # no further run starts after this; a long run varies little
@@ -90,7 +90,7 @@ def _run_cython(build: Any, steps: int) -> tuple[Activity, float]:
 
 def time_brian2(work: Workload, mode: str) -> float:
     """Raises unless its read-out is the lava backend's, in as large a share as a cross-check asks of the spikes."""
-    with Network[Result](work.network, **work.options) as network:
+    with Stages[Result](work.network, **work.options) as network:
         params = network.params
         stimulus = network.encode(network.read(work.image))
         ours = network.backend.run(stimulus, Probe())

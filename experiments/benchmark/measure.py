@@ -20,7 +20,7 @@ from bridge.core.notes import collecting
 from bridge.core.patching import replaced
 from bridge.core.result import Result
 from experiments.benchmark.workloads import Workload
-from spikevision.network import Network
+from spikevision.stages import Stages
 
 T = TypeVar("T")
 
@@ -61,7 +61,7 @@ class Timing(NamedTuple):
     stages_s: dict[str, float]
 
 
-def _stages(network: Network[Result], image: Array) -> dict[str, float]:
+def _stages(network: Stages[Result], image: Array) -> dict[str, float]:
     process, params = network.declaration.kernel(), network.params
     assert process, f"{network.declaration.name} has no kernel to time"
     stimulus = network.encode(network.read(image))
@@ -92,6 +92,6 @@ def _transfer_seconds(process: Any, params: Any, stimulus: Array, answer: Activi
 def time_network(work: Workload, threads: int | None = None, stages: bool = False) -> Timing:
     if threads:
         limit_threads(threads)
-    with collecting(), Network[Result](work.network, **work.options) as network:
+    with collecting(), Stages[Result](work.network, **work.options) as network:
         frame_s, peaks = seconds(lambda: network.run(network.read(work.image))), peak_megabytes()
         return Timing(frame_s, peaks, _stages(network, work.image) if stages else {})

@@ -12,7 +12,7 @@ from bridge.core.activity import Array, Shape
 from bridge.core.sizing import largest_side
 from bridge.networks.signature.parameters import MIN_RINGS
 from spikevision.catalogue import look_up
-from spikevision.memory import LIMIT_BYTES, brian2_bytes
+from spikevision.memory_limit import LIMIT_BYTES, brian2_bytes
 
 PAPERS_NETWORKS = ("edges", "corners", "segment", "symmetry", "signature")  # the others time themselves
 MOST_ARMS, MOST_RINGS = 4000, 2000  # that `signature` takes

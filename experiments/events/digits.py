@@ -14,9 +14,11 @@ from bridge.core.activity import Array
 from bridge.imaging.filters import gaussian
 from experiments.events.files import DIGITS_ARCHIVE
 from experiments.findings import Findings, settings_text
+from spikevision.events.running import read_one
 from spikevision.learning import learn
 from spikevision.network import Network
 from spikevision.reading.events import read_events
+from spikevision.stages import Stages
 
 SIDE_PX = 34
 TURNS = 24
@@ -78,8 +80,8 @@ def digits(findings: Findings, folder: Path) -> None:
     random = np.random.default_rng(0)
     queries = upright, [turned(events, random.uniform(0, 360)) for events in upright * ANGLES_PER_DIGIT]
     memory = learn({label: [known[index] for index in np.flatnonzero(labels == label)] for label in np.unique(labels)})
-    with Network[Any]("shape", memory=memory) as network:
-        known_pictures, *pictures = ([network.read(events) for events in part] for part in (known, *queries))
+    with Stages[Any]("shape", memory=memory) as stages:
+        known_pictures, *pictures = ([read_one(stages, events) for events in part] for part in (known, *queries))
 
     answers: dict[str, list[Any]] = {}
     changes: dict[str, Any]

@@ -31,8 +31,10 @@ from experiments.events.shape_scenes import (
 from experiments.findings import Findings
 from spikevision.catalogue import look_up
 from spikevision.events.frames import event_frames
+from spikevision.events.running import read_one
 from spikevision.learning import Memory, learn
 from spikevision.network import Network
+from spikevision.stages import Stages
 
 SCORED_TRAVEL_PX = (10, 20, 28)
 ONE_SHAPE_SENSOR = Sensor(128, 96)
@@ -126,9 +128,11 @@ def one_shape(findings: Findings, speeds: Sequence[int]) -> None:
     mirrored: Scores = defaultdict(lambda: defaultdict(list))
     with ExitStack() as stack:
         finders = _live(stack, "symmetry", "axes")
+        learnt = _memories()
         memories: dict[str, Network[Any]] = {
-            kind: stack.enter_context(Network("shape", memory=memory)) for kind, memory in _memories().items()
+            kind: stack.enter_context(Network("shape", memory=memory)) for kind, memory in learnt.items()
         }
+        reader = stack.enter_context(Stages[Any]("shape", memory=learnt["pictures"]))
         for speed, (number, name) in product(speeds, enumerate(names)):
             scene = shape_scene(HELD_OUT_SEEDS[number], speed, MOTIONS[number % 3], [name], ONE_SHAPE_SENSOR)
             for noise in NOISE_HZ:
@@ -139,7 +143,7 @@ def one_shape(findings: Findings, speeds: Sequence[int]) -> None:
                         for seen, image in (("silhouettes", silhouettes), ("surface", frame.surface)):
                             is_right = _is_the_axis(network(image).axes, scene, frame.time_us)
                             mirrored[speed, noise][f"{finder}, {seen}"].append(is_right)
-                whole = memories["pictures"].read(scene.events[noise])
+                whole = read_one(reader, scene.events[noise])
                 for kind, network in memories.items():
                     named[speed, noise][f"Whole, by {kind}"].append(network(whole).match.label == name)
     _report(findings, "The first axis of a moving arrow or crescent is right", mirrored)

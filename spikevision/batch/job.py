@@ -10,7 +10,7 @@ from bridge.core.errors import SpikevisionError, one_line
 from bridge.core.notes import collecting
 from bridge.core.result import Result
 from bridge.imaging.images import AS_STORED, Reading
-from spikevision.network import Network
+from spikevision.stages import Stages
 
 
 @dataclass(frozen=True)
@@ -28,9 +28,9 @@ class Job:
     companions: tuple[Path, ...] = ()  # files that follow each input in its stack
     film: Path | None = None
 
-    def open(self) -> Network[Result]:
+    def open(self) -> Stages[Result]:
         options = {**vars(self.reading), **self.parameters}
-        return Network(self.network, backend=self.backend, preset=self.preset, record=self.record, **options)
+        return Stages(self.network, backend=self.backend, preset=self.preset, record=self.record, **options)
 
 
 @dataclass

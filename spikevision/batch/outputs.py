@@ -12,23 +12,23 @@ from spikevision.batch.job import Job
 from spikevision.batch.naming import content_id, frame_stem, source_id
 from spikevision.figures.png import stamp_of_png
 from spikevision.figures.saving import save_result
-from spikevision.network import Network
 from spikevision.reading.paths import check_file
+from spikevision.stages import Stages
 from spikevision.storage import stamp_of
 
 
 class Outputs:
     """A `frame` of None stands for the input as a whole: one picture, or a recording."""
 
-    def __init__(self, job: Job, network: Network[Result], source: Path, stem: str, is_recording: bool) -> None:
+    def __init__(self, job: Job, stages: Stages[Result], source: Path, stem: str, is_recording: bool) -> None:
         self._job, self._source, self._stem = job, source, stem
-        self.wants_figure = job.figure and bool(network.declaration.quick_figure() or network.declaration.figure())
+        self.wants_figure = job.figure and bool(stages.declaration.quick_figure() or stages.declaration.figure())
         for file in (source, *job.companions):
             check_file(file)
         content = content_id([source])
-        settings = [__version__, job.backend, network.preset, job.record, vars(job.reading), vars(network.params)]
+        settings = [__version__, job.backend, stages.preset, job.record, vars(job.reading), vars(stages.params)]
         if is_recording:
-            settings.append(vars(network.event_params))
+            settings.append(vars(stages.event_params))
         recipe = json.dumps([content, content_id(job.companions), *settings])
         self.stamp = {
             "source": source_id(source),

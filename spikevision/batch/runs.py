@@ -13,15 +13,16 @@ from bridge.core.errors import InputError
 from bridge.core.result import Result
 from spikevision.batch.job import Job, Outcome
 from spikevision.batch.outputs import Outputs
+from spikevision.events.opening import open_recording
+from spikevision.events.results import writing_results
+from spikevision.events.running import follow, runs_by_frame
 from spikevision.loading import load
-from spikevision.network import Network
 from spikevision.reading import read_inputs
-from spikevision.recording_results import writing_results
-from spikevision.recordings import open_recording
+from spikevision.stages import Stages
 from spikevision.storage import save, save_table
 
 if TYPE_CHECKING:
-    from spikevision.film import Film
+    from spikevision.figures.film import Film
 
 ShowProgress = Callable[[Path, int, float | None], None]  # the input, its frames so far, and their share if known
 
@@ -35,8 +36,8 @@ class Picture(NamedTuple):
 class InputRun:
     """Errors and notes go to `outcome`. After an error, the frames that came before it are still written."""
 
-    def __init__(self, job: Job, network: Network[Result], path: Path, stem: str, show: ShowProgress) -> None:
-        self._job, self._network, self._path, self._stem, self._show = job, network, path, stem, show
+    def __init__(self, job: Job, stages: Stages[Result], path: Path, stem: str, show: ShowProgress) -> None:
+        self._job, self._stages, self._path, self._stem, self._show = job, stages, path, stem, show
         self.outcome = Outcome()
         self.is_recording = False
         self._failed_frame = False  # unlike a failed read, this concerns frames that are already on their way
@@ -44,7 +45,7 @@ class InputRun:
         self._open_files = ExitStack()
 
     def pictures(self) -> Iterator[Picture]:
-        """None for a recording, which `run_recording` takes whole."""
+        """A recording gives none, since `run_recording` takes it whole."""
         pictures = self._read()
         while not self.outcome.error:
             picture = None
@@ -55,15 +56,15 @@ class InputRun:
             yield picture
 
     def _read(self) -> Iterator[Picture]:
-        job, network = self._job, self._network
-        if not job.companions and network.is_recording(self._path):
+        job, stages = self._job, self._stages
+        if not job.companions and runs_by_frame(stages, self._path):
             self.is_recording = True
             return
-        self._outputs = Outputs(job, network, self._path, self._stem, is_recording=False)
+        self._outputs = Outputs(job, stages, self._path, self._stem, is_recording=False)
         if job.companions:
-            images = iter([network.read([self._path, *job.companions])])
+            images = iter([stages.read([self._path, *job.companions])])
         else:
-            images = read_inputs(self._path, network.params, job.reading)
+            images = read_inputs(self._path, stages.params, job.reading, may_be_recording=False)
         ahead = list(islice(images, 2))
         is_sequence = len(ahead) > 1
         for index, image in enumerate(chain(ahead, images)):
@@ -76,7 +77,7 @@ class InputRun:
             return None
         with self.outcome.noting():
             self._show(self._path, picture.frame or 0, None)
-            return picture.stored or self._network.run(picture.image)
+            return picture.stored or self._stages.run(picture.image)
         self._failed_frame = True
         return None
 
@@ -93,9 +94,9 @@ class InputRun:
         if picture.stored is None:
             save(result, outputs.path("npz", frame), outputs.stamp)
             outcome.skipped = False
-        if result.table():
+        if table := result.table():
             suffixes.append("csv")
-            save_table(result, outputs.path("csv", frame))
+            save_table(table, outputs.path("csv", frame))
         self._add_to_film(picture.image, result)
         if frame:
             return
@@ -110,24 +111,24 @@ class InputRun:
         if self._job.film is None:
             return
         if self._film is None:
-            from spikevision.film import writing_film
-            from spikevision.frame_rate import frames_per_s
+            from spikevision.figures.film import writing_film
+            from spikevision.reading.frame_rate import frames_per_s
 
-            if self._network.params.takes_stack or image.dtype.names:
+            if self._stages.params.takes_stack or image.dtype.names:
                 raise InputError("--video draws a result for each frame, but here all of the file is one input")
-            rate = 1e6 / self._network.event_params.frame_us if self.is_recording else frames_per_s(self._path)
+            rate = 1e6 / self._stages.event_params.frame_us if self.is_recording else frames_per_s(self._path)
             self._film = self._open_files.enter_context(writing_film(self._job.film, rate))
         self._film.add(image, result)
         self.outcome.skipped = False
 
     def run_recording(self) -> None:
         with self.outcome.noting():
-            self._network.declaration.event_view()  # a network that takes no events says so before any is read
-            network = self._network.for_recordings()
-            outputs = self._outputs = Outputs(self._job, network, self._path, self._stem, is_recording=True)
+            self._stages.declaration.event_view()  # a network that takes no events says so before any is read
+            stages = self._stages.for_recordings()
+            outputs = self._outputs = Outputs(self._job, stages, self._path, self._stem, is_recording=True)
             is_drawn = not outputs.wants_figure or outputs.has_figure()
             if self._job.film or not (outputs.has_result() and outputs.path("csv").is_file() and is_drawn):
-                self._follow_recording(network)
+                self._follow_recording(stages)
                 self.outcome.skipped = False
             with np.load(outputs.path("npz")) as stored:
                 times_us = stored["time_us"]
@@ -136,12 +137,12 @@ class InputRun:
             self.outcome.frames = len(times_us)
             self.outcome.summary = {"first_time_us": int(times_us[0]), "last_time_us": int(times_us[-1])}
 
-    def _follow_recording(self, network: Network[Result]) -> None:
-        outputs, recording = self._outputs, open_recording(self._path, network.event_params)
+    def _follow_recording(self, stages: Stages[Result]) -> None:
+        outputs, recording = self._outputs, open_recording(self._path, stages.event_params)
         paths, fullest, most_light = (outputs.path("npz"), outputs.path("csv")), None, 0.0
         with (
-            writing_results(*paths, vars(network.event_params), outputs.stamp) as results,
-            closing(network.follow(recording)) as moments,
+            writing_results(*paths, vars(stages.event_params), outputs.stamp) as results,
+            closing(follow(stages, recording)) as moments,
         ):
             for index, (image, result) in enumerate(moments):
                 self._show(self._path, index, recording.progress)

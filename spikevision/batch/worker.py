@@ -20,20 +20,20 @@ def _show_nothing(path: Path, frames: int, share: float | None) -> None:
 
 class Worker:
     def __init__(self, job: Job) -> None:
-        self.job = job
+        self._job = job
         with collecting():  # the batch has already advised on its settings
-            self.network = job.open()
+            self._stages = job.open()
         self._has_run_a_picture = False
 
     def close(self) -> None:
-        self.network.close()
+        self._stages.close()
 
     def _steps(
         self, tasks: Iterable[tuple[Path, str]], show: ShowProgress
     ) -> Iterator[tuple[InputRun, Picture | None]]:
         """Each input's pictures, then None for its end."""
         for path, stem in tasks:
-            run = InputRun(self.job, self.network, path, stem, show)
+            run = InputRun(self._job, self._stages, path, stem, show)
             yield from ((run, picture) for picture in run.pictures())
             yield run, None
 

@@ -35,7 +35,7 @@ def _run_here(job: "Job", tasks: list[tuple[Path, str]], shown: Progress) -> Ite
 
 
 def _check_film(film: Path, files: list[Path], scheduler: str | None) -> None:
-    from spikevision.film import check_film
+    from spikevision.figures.film import check_film
 
     if len(files) > 1 or scheduler:
         raise ParameterError("--video takes one input, a video or a recording, and runs it here")

@@ -1,1 +1,1 @@
-"""Event cameras: from a stream of events to the frames that the networks take."""
+"""Event cameras: from a stream of events to frames, their results, and the files of those."""

@@ -10,7 +10,7 @@ from bridge.events.filter_wiring import FilterInput
 from bridge.events.parameters import EventParameters
 from bridge.events.stream import Sensor
 from spikevision.catalogue import BACKENDS, CHIP_BACKENDS
-from spikevision.memory import LIMIT_BYTES, brian2_bytes
+from spikevision.memory_limit import LIMIT_BYTES, brian2_bytes
 
 LAVA_BYTES_PER_PIXEL = 64  # with the gauge and the surface
 

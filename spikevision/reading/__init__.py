@@ -24,16 +24,22 @@ def _only(images: Iterator[Array], path: Path) -> Array:
     return first
 
 
-def read_inputs(path: Path, params: Parameters, reading: Reading = AS_STORED) -> Iterator[Array]:
+def _frames_in(item: Any, reading: Reading) -> Iterable[Array]:
+    return read_frames(Path(item), reading) if isinstance(item, str | PathLike) else [as_image(item, reading)]
+
+
+def read_inputs(
+    path: Path, params: Parameters, reading: Reading = AS_STORED, may_be_recording: bool = True
+) -> Iterator[Array]:
     """A file's inputs, one at a time: each frame, or for a network that takes a stack, all as one."""
     if params.TAKES_EVENTS and (table := read_event_array(path)) is not None:
         yield as_input(table, params)
         return
     if not params.takes_stack:
-        yield from read_frames(path, reading)
+        yield from read_frames(path, reading, may_be_recording)
         return
     frames = []
-    for frame in read_frames(path, reading):
+    for frame in read_frames(path, reading, may_be_recording):
         frames.append(stack_images([frame])[0])
         check_size((len(frames), *frame.shape[:2]))
     yield stack_images(frames)
@@ -53,15 +59,7 @@ def read_input(source: Any, params: Parameters, reading: Reading = AS_STORED) ->
     if isinstance(source, list | tuple) and any(isinstance(item, str | PathLike) for item in source):
         if not params.takes_stack:
             raise too_many_images(len(source))
-        return stack_images(
-            [
-                frame
-                for item in source
-                for frame in (
-                    read_frames(Path(item), reading) if isinstance(item, str | PathLike) else [as_image(item, reading)]
-                )
-            ]
-        )
+        return stack_images([frame for item in source for frame in _frames_in(item, reading)])
     if hasattr(source, "getbands"):  # a Pillow image, whose bare array may be palette indices or CMYK
         from spikevision.reading.pillow import frame_of
 

@@ -16,9 +16,10 @@ from spikevision.reading.paths import check_file
 from spikevision.reading.sequence import images_of
 
 
-def read_frames(path: Path, reading: Reading) -> Iterator[Array]:
+def read_frames(path: Path, reading: Reading, may_be_recording: bool = True) -> Iterator[Array]:
+    """A recording is refused. A caller that has ruled one out says so, and the file is not looked into again."""
     check_file(path)
-    if holds_events(path):
+    if may_be_recording and holds_events(path):
         raise not_a_picture(str(path))
     try:
         found = False

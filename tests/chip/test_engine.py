@@ -18,7 +18,7 @@ from lava_procs.engine.inputs import pack_inputs
 from lava_procs.engine.run import run_frame
 from spikevision.catalogue import NETWORKS
 from spikevision.circuits import load_circuit
-from spikevision.memory import LIMIT_BYTES, circuit_bytes
+from spikevision.memory_limit import LIMIT_BYTES, circuit_bytes
 from tests.chip.examples import features, random_circuit, random_frames, varied_circuit
 from tests.chip.reference import PlainCircuit
 
@@ -185,7 +185,9 @@ def test_a_network_without_a_kernel_runs_on_the_engine_which_is_not_checked_agai
     monkeypatch.delattr(type(NETWORKS["segment"]), "kernel")
     with sv.Network("segment") as network:
         assert (
-            network.backend.runs_on == "loihi2-fast" and labels.any() and np.array_equal(network(mask).labels, labels)
+            network._stages.backend.runs_on == "loihi2-fast"
+            and labels.any()
+            and np.array_equal(network(mask).labels, labels)
         )
     with pytest.raises(sv.ParameterError, match="the same engine"):
         sv.crosscheck("segment", mask, backends="lava,loihi2-fast")

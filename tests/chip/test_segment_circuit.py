@@ -15,7 +15,7 @@ from bridge.networks.segment.circuit import SegmentMapping
 from bridge.networks.segment.parameters import SegmentParameters
 from lava_procs import Segmenter
 from spikevision.circuits import load_circuit
-from spikevision.memory import LIMIT_BYTES, circuit_bytes
+from spikevision.memory_limit import LIMIT_BYTES, circuit_bytes
 from tests.helpers import port_output, raster, seeds
 
 # isort: split

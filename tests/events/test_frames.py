@@ -21,9 +21,9 @@ from bridge.events.stream import Sensor
 from bridge.events.surface import Surface
 from lava_procs import EdgeDetector, EventFilter
 from lava_procs.events.neurons import FilterNeurons
-from spikevision.events.crosschecking import crosscheck_filter
+from spikevision.crosschecking.noise_filter import crosscheck_filter
 from spikevision.events.frames import event_frames
-from spikevision.recordings import READING_SETTINGS
+from spikevision.events.opening import READING_SETTINGS
 from tests.events import reference
 from tests.helpers import seeds
 

@@ -15,7 +15,7 @@ from bridge.events.silhouettes import Silhouettes
 from bridge.events.small_things import picture_of_small_thing
 from bridge.events.stream import EVENT_DTYPE, Sensor
 from bridge.networks.shape.built_in import drawn
-from spikevision.whole_recordings import typical_mask
+from spikevision.events.whole_picture import typical_mask
 from tests.helpers import cli
 
 STEP_US = 4000

@@ -8,13 +8,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import spikevision as sv
 from bridge.core.activity import Probe
 from bridge.core.notes import collecting
 from bridge.networks.edges.blueprint import Edges
 from bridge.networks.edges.parameters import NEURONS, THIN_ONLY, EdgeParameters
 from bridge.networks.edges.silence import silent_drive_mv
 from lava_procs.edges.simulation import EdgeSimulation
+from spikevision.stages import Stages
 
 OTHER_VALUES = {
     "seed": (0, 1),
@@ -58,8 +58,8 @@ def changed(params, name):
 
 
 def told(image, **options):
-    with collecting() as notes, sv.Network("edges", **options) as network:
-        network.encode(network.read(image))
+    with collecting() as notes, Stages("edges", **options) as stages:
+        stages.encode(stages.read(image))
     return notes
 
 

@@ -95,7 +95,7 @@ def test_the_lava_backend_is_the_edge_process_feeding_the_sheets_and_survives_th
     before = set(psutil.Process().children())
     with sv.Network("regions", record=True) as live:
         expected = live(photo)
-        edges, sheet = live.backend._live._chain
+        edges, sheet = live._stages.backend._live._chain
         assert (type(edges).__name__, type(sheet).__name__) == ("EdgeDetector", "RegionSheet")
         assert sheet.a_in.get_src_ports() == [edges.s_out] and edges.runtime is sheet.runtime
         for actor in (0, 1):

@@ -19,7 +19,6 @@ from bridge.networks.shape.parameters import ShapeParameters
 from lava_procs import ShapeMemory
 from lava_procs.packets import Pipe
 from lava_procs.shape.simulation import ShapeSimulation
-from spikevision import crosschecking
 from tests.helpers import port_output, raster, seeds
 from tests.networks.shape import SMALL_CIRCUIT
 from tests.networks.shape.helpers import COARSE, without_runtime
@@ -95,7 +94,7 @@ def test_the_weights_do_not_travel_with_a_query(live, memory, monkeypatch):
 
 
 def test_lava_and_brian2_agree_from_sensors_to_winner_on_a_memorys_best_examples(monkeypatch, caplog):
-    monkeypatch.setattr(crosschecking, "EXAMPLES_CHECKED", 3)
+    monkeypatch.setattr("spikevision.networks.shape.EXAMPLES_CHECKED", 3)
     memory = sv.learn({name: drawn(name) for name in OUTLINES}, **COARSE)
     check = sv.crosscheck("shape", drawn("flag", 50), memory=memory)
     assert check.agree and len(check.layers) == 16 and all(layer.spikes[1] for layer in check.layers.values())

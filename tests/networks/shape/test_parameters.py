@@ -6,6 +6,7 @@ import spikevision as sv
 from bridge.chip.limits import excesses
 from bridge.networks.shape.built_in import drawn
 from bridge.networks.shape.parameters import ShapeParameters
+from spikevision.stages import Stages
 from tests.networks.shape.helpers import without_runtime
 
 CHANGES = {
@@ -26,7 +27,7 @@ def test_every_parameter_changes_the_match(memory, name):
 def test_what_cannot_work_is_told(caplog, memory):
     sv.Network("shape", preset="events").close()
     assert not caplog.text
-    assert sv.Network("shape", preset="events", memory=memory).params == sv.Network("shape", memory=memory).params
+    assert Stages("shape", preset="events", memory=memory).params == Stages("shape", memory=memory).params
     assert "the preset events has no effect" in caplog.text
     sv.Network("shape", seed=1, threshold=0.9).close()
     assert "seed has no effect" in caplog.text and "nothing can win" in caplog.text
@@ -42,9 +43,9 @@ def test_the_largest_pattern_stays_within_the_chips_numbers():
 
 def test_a_memory_fixes_how_patterns_are_made_but_not_how_they_are_matched():
     memory = sv.learn({"flag": drawn("flag")}, preset="events", bins=4, mirror=False)
-    params = sv.Network("shape", memory=memory, max_turn_deg=30).params
+    params = Stages("shape", memory=memory, max_turn_deg=30).params
     assert (params.bins, params.mirror, params.max_turn_deg) == (4, False, 30)
-    assert sv.Network("shape", memory=memory, mirror=True, bins=4).params.mirror
+    assert Stages("shape", memory=memory, mirror=True, bins=4).params.mirror
     with pytest.raises(sv.ParameterError, match="learnt with bins=4; for bins=6"):
         sv.recognize(drawn("flag"), memory, bins=6)
     with pytest.raises(sv.ParameterError, match="learnt with stretch"):

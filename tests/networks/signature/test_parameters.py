@@ -7,12 +7,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import spikevision as sv
 from bridge.core.activity import Probe
 from bridge.core.notes import collecting
 from bridge.networks.signature.blueprint import Signature
 from bridge.networks.signature.parameters import SignatureParameters
 from lava_procs.signature.simulation import SignatureSimulation
+from spikevision.stages import Stages
 from tests.helpers import seeds
 
 # The first of each is where the tests start from.
@@ -63,8 +63,8 @@ def is_ignored(name, kind, params):
 
 
 def told(image, **options):
-    with collecting() as notes, sv.Network("signature", **options) as network:
-        network.encode(network.read(image))
+    with collecting() as notes, Stages("signature", **options) as stages:
+        stages.encode(stages.read(image))
     return notes
 
 

@@ -11,6 +11,7 @@ from experiments.events.file_writers import WRITERS, random_events
 from spikevision.batch.inputs import expand
 from spikevision.reading import read_input
 from spikevision.reading.events import holds_events
+from spikevision.stages import Stages
 from tests.reading.events.helpers import table_of
 from tests.reading.helpers import frames_of, noise
 
@@ -56,7 +57,7 @@ def test_signature_gives_one_result_for_seconds_and_tables(tmp_path, caplog):
     in_seconds = EVENTS.astype([("x", "i2"), ("y", "i2"), ("t", "f8"), ("p", "i1")])
     in_seconds["t"] /= 1e6
     np.save(tmp_path / "a.npy", table_of(EVENTS, "txyp", 1e6))
-    with sv.Network("signature", shutter="periodic", arms=16, rings=24, placement_trials=20) as network:
+    with Stages("signature", shutter="periodic", arms=16, rings=24, placement_trials=20) as network:
 
         def stimulus(source):
             return network.encode(network.read(source))
@@ -66,7 +67,7 @@ def test_signature_gives_one_result_for_seconds_and_tables(tmp_path, caplog):
         for source in (in_seconds, table_of(EVENTS), table_of(EVENTS, "xypt", 1e6)[::-1], tmp_path / "a.npy"):
             assert np.array_equal(stimulus(source), expected)
     assert "read as seconds" in caplog.text and "500×4 array is read as events" in caplog.text
-    with sv.Network("signature", shutter="periodic", frame_us=0.5) as network:  # in the events' own unit
+    with Stages("signature", shutter="periodic", frame_us=0.5) as network:  # in the events' own unit
         assert len(network.encode(network.read(in_seconds))) == 1
 
 

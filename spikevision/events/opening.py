@@ -15,7 +15,7 @@ READING_SETTINGS = ("sensor_width", "sensor_height", "time_unit", "columns")
 
 
 def peeked(items: Iterable[Any]) -> tuple[Iterable[Any], object]:
-    """The same items, and what shows whether they are events: all of an array or a recording, or else the first."""
+    """The same items, and a sample to tell events by: all of an array or a recording, or else the first item."""
     if isinstance(items, np.ndarray | Recording):
         return items, items
     iterator = iter(items)

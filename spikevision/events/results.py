@@ -57,7 +57,8 @@ class ResultsWriter:
 
     def _add_rows(self, result: Result) -> None:
         """A row for each thing that the frame holds, or where a result is no table, one row with its summary."""
-        table, summary = result.table(), result.summary()
+        table = result.table()
+        summary = {} if table else result.summary()
         if not self.times_us:
             self._table_file.write(csv_lines([["frame", "time_us", *(table or summary)]]))
         rows = rows_of(table) if table else [tuple(summary.values())]

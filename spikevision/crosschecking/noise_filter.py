@@ -31,15 +31,6 @@ class FilterCrosscheck:
     def agree(self) -> bool:
         return not self.objections
 
-    def __str__(self) -> str:
-        lines = [f"noise filter: lava against brian2, on {self.piece}"]
-        for name, layer in self.layers.items():
-            in_lava, in_brian2 = layer.spikes
-            lines.append(f"  {name}: {in_lava:,} and {in_brian2:,} spikes, {layer.mismatches:,} unmatched")
-        verdict = "every spike and the last potentials are identical"
-        lines.append(f"  agree: {verdict}" if self.agree else f"  DISAGREE: {'; '.join(self.objections)}")
-        return "\n".join(lines)
-
 
 def _opening(chunks: Iterable[Array], duration_us: int) -> Array:
     parts: list[Array] = []

@@ -60,6 +60,20 @@ def guess_unit(times: Array) -> tuple[str, str]:
     )
 
 
+def doubt_about(unit: str, times: Array) -> str | None:
+    """A warning if times that are said to be in µs or ns look like seconds."""
+    if unit not in ("us", "ns") or times.dtype.kind != "f":
+        return None
+    finite = times[np.isfinite(times)].astype(float)
+    plausible = plausible_units(finite)
+    if "s" not in plausible or "us" in plausible or not (span := np.ptp(finite)):
+        return None
+    return (
+        f"t is read as {UNIT_NAMES[unit]}, so that {len(times):,} events take only {span * US_PER_UNIT[unit]:.3g} µs; "
+        f"it looks like {' or '.join(UNIT_NAMES[each] for each in plausible)}, so check time_unit"
+    )
+
+
 def to_microseconds(times: Array, unit: str) -> Array:
     """The times, which must be finite, rounded to the nearest microsecond."""
     if times.dtype.kind == "f":

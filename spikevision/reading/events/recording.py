@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterator
 from contextlib import contextmanager
+from itertools import islice
 
 import numpy as np
 
@@ -9,7 +10,14 @@ from bridge.core.activity import Array
 from bridge.core.errors import InputError, SpikevisionError, naming_shortages, one_line
 from bridge.core.notes import collecting, tell
 from bridge.events.stream import EVENT_DTYPE, MAX_SENSOR_SIDE_PX, Sensor
-from bridge.events.time_units import LATEST_US, US_PER_UNIT, counts_nanoseconds_since_1970, guess_unit, to_microseconds
+from bridge.events.time_units import (
+    LATEST_US,
+    US_PER_UNIT,
+    counts_nanoseconds_since_1970,
+    doubt_about,
+    guess_unit,
+    to_microseconds,
+)
 from spikevision.reading.events.clock import Clock
 from spikevision.reading.events.source import Block, Source
 
@@ -134,7 +142,10 @@ class Recording:
     def _with_unit(self, blocks: Iterator[Block]) -> tuple[str, Iterator[Block]]:
         """The time unit, and the blocks again, since a guess takes the first few."""
         if self._time_unit:
-            return self._time_unit, blocks
+            first = list(islice(blocks, 1))
+            if first and (doubt := doubt_about(self._time_unit, first[0].t)):
+                self._tell_once(doubt)
+            return self._time_unit, _drained(first, blocks)
         ahead: list[Block] = []
         count = 0
         for block in blocks:

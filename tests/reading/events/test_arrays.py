@@ -67,6 +67,23 @@ def test_milliseconds_are_ambiguous_until_they_are_named(slower):
     assert_events(table_of(events, "xytp", 1e3), events, time_unit="ms")
 
 
+@pytest.mark.parametrize(
+    ("times", "unit", "warns"),
+    [
+        (EVENTS["t"] / 1e6, "us", True),
+        ((EVENTS["t"] + EPOCH_US) / 1e6, "ns", True),
+        (EVENTS["t"] / 1e6, "s", False),
+        (EVENTS["t"] / 1e3, "ms", False),
+        (EVENTS["t"] + 0.25, "us", False),
+        (EVENTS["t"] * 1.0, "us", False),
+    ],
+)
+def test_seconds_that_are_given_a_finer_unit_get_a_warning(times, unit, warns, caplog):
+    table = np.column_stack([times, EVENTS["x"], EVENTS["y"], EVENTS["p"]])
+    assert len(events_of(table, time_unit=unit, columns="txyp")) == len(EVENTS)
+    assert caplog.text.count("looks like seconds") == warns
+
+
 def test_chunks_are_taken_only_as_they_are_needed_and_need_a_size():
     def camera():
         yield EVENTS

@@ -5,6 +5,8 @@ import hashlib
 import io
 import json
 import os
+import stat
+import tempfile
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -29,14 +31,23 @@ def make_folder(folder: Path) -> None:
     except OSError as error:
         cause = "a file has that name" if isinstance(error, FileExistsError) else error.strerror
         raise InputError(f"cannot make the output folder {folder}: {cause}") from error
-    if not os.access(folder, os.W_OK):
-        raise InputError(f"cannot write in the output folder {folder}")
+    try:
+        tempfile.TemporaryFile(dir=folder).close()  # permissions mislead for root, and on network file systems
+    except OSError as error:
+        raise InputError(f"cannot write in the output folder {folder}: {error.strerror}") from error
 
 
 def prepare_file(path: Path) -> None:
-    if path.is_dir():
-        raise InputError(f"{path} is a folder; give the file's name")
+    """Make its folder, and refuse a file that could not be written there."""
     make_folder(path.parent)
+    try:
+        is_folder = stat.S_ISDIR(path.stat().st_mode)
+    except FileNotFoundError:
+        return
+    except OSError as error:  # such as a name that is too long
+        raise InputError(f"cannot write {path}: {error.strerror}") from error
+    if is_folder:
+        raise InputError(f"{path} is a folder; give the file's name")
 
 
 @contextmanager

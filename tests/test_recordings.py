@@ -1,10 +1,13 @@
 """Recordings through `Network.stream` and the commands, and `--video`."""
 
 import csv
+import errno
 import os
 import pickle
 import sys
+import tempfile
 import time
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -198,6 +201,22 @@ def test_a_film_that_cannot_be_made_is_refused_at_once(capfd, tmp_path, animatio
     assert done.status == 2 and cause in done.err and list(tmp_path.iterdir()) == [animation]
 
 
+@pytest.mark.parametrize("fault", [errno.EROFS, errno.ENAMETOOLONG])
+@pytest.mark.parametrize("command", ["corners", "learn"])
+def test_an_unwritable_target_is_refused_before_the_work(capfd, tmp_path, animation, monkeypatch, command, fault):
+    def read_only(*arguments, **options):
+        raise OSError(fault, os.strerror(fault))
+
+    if fault == errno.EROFS:  # taking the permission away would not stop root
+        monkeypatch.setattr(tempfile, "TemporaryFile", read_only)
+    monkeypatch.chdir(tmp_path)
+    stem = "a" * (300 if fault == errno.ENAMETOOLONG else 1)
+    arguments = [".", "-o", f"{stem}.npz"] if command == "learn" else [animation, "--video", f"{stem}.gif"]
+    done = cli(capfd, command, *arguments)
+    assert done.status == 2 and "cannot write" in done.err and os.strerror(fault) in done.err
+    assert list(tmp_path.iterdir()) == [animation]
+
+
 def test_a_sequence_that_fails_keeps_its_good_frames_and_leaves_no_film(capfd, tmp_path, rng):
     frames = rng.random((5, 20, 20))
     frames[3, 0, 0] = np.nan
@@ -218,6 +237,13 @@ def test_closing_a_network_ends_a_recording_that_is_half_run(events):
     assert resources()["children"] == before["children"]
     with pytest.raises(sv.RunError, match="closed in the middle"):
         next(results)
+
+
+def test_a_released_recordings_results_open_and_are_still_what_we_find(expected):
+    """Release 0.2.0 wrote the file from the `events` fixture."""
+    stored = sv.load(Path(__file__).parent / "stored/format2/square.corners.npz")
+    assert facts(stored) == facts(expected)
+    assert stored.event_parameters.items() >= {"frame_us": 10_000, **SENSOR}.items()
 
 
 def test_stored_results_pickle_without_their_file_and_name_their_moment(capfd, tmp_path, table):

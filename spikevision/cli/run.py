@@ -39,9 +39,9 @@ def _check_film(film: Path, files: list[Path], scheduler: str | None) -> None:
 
     if len(files) > 1 or scheduler:
         raise ParameterError("--video takes one input, a video or a recording, and runs it here")
+    check_film(film)
     if film.exists() and film.samefile(files[0]):
         raise ParameterError(f"--video {film} would overwrite the input")
-    check_film(film)
 
 
 def _report(job: "Job", path: Path, outcome: "Outcome", as_json: bool) -> None:

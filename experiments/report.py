@@ -111,7 +111,7 @@ def _contents(chapters: dict[str, list[Findings]]) -> list[str]:
 def _experiment(findings: Findings) -> Iterable[str]:
     name, experiment = findings.name, EXPERIMENTS[findings.name]
     yield f'<h3 id="{escape(name)}">{escape(name)}: {_text(experiment.question)}</h3>'
-    yield _item(f"The method is in `{experiment.page}`. To run it alone: `python -m experiments {name}`.")
+    yield _item(f"The method is in `{experiment.page}`. To run it alone: `python -m experiments {name} --data FOLDER`.")
     yield from (_warning(f"FAILED, so some of its results are missing: {failure}") for failure in findings.failures)
     if findings.still_to_run():
         yield _warning("This experiment has not finished.")

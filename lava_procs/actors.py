@@ -18,6 +18,7 @@ from lava.magma.runtime.message_infrastructure.multiprocessing import MultiProce
 from lava.utils import loihi
 
 from bridge.core.errors import PROCESS_LIMIT_ADVICE, RunError, one_line
+from lava_procs.heap import drop_inherited_free_pages
 
 PARENT_POLL_S = 0.2
 REPORT_CHARACTERS = 4000  # two such texts fit a pipe's buffer, so a dying actor never blocks
@@ -52,6 +53,7 @@ def _run(builder: Any, report: Connection) -> None:
 def _actor_main(builders: Sequence[Any], report: Connection, parent_pid: int) -> NoReturn:
     with _ending_on_failure(report):
         gc.freeze()  # the parent's garbage may own threads that are not here, and freeing it would wait for them
+        drop_inherited_free_pages()
         signal.set_wakeup_fd(-1)  # else our signals would reach the parent's event loop
         signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C goes to the whole group; the parent decides
         signal.signal(signal.SIGTERM, signal.SIG_DFL)

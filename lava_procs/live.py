@@ -10,14 +10,10 @@ from bridge.core.activity import Activity, Array, Probe
 from bridge.core.blueprint import BLANK_SIDE_PX
 from bridge.core.notes import collecting
 from bridge.core.parameters import Parameters
+from lava_procs.heap import keep_freed_memory
 from lava_procs.packets import PIPE_PACKETS, Pipe
 from lava_procs.process import NetworkProcess
 from lava_procs.runtime import LiveGraph
-
-
-def _keep_freed_memory() -> None:
-    """Once glibc has freed one large block it reuses smaller ones, instead of faulting them in for every frame."""
-    np.empty(31 << 20, np.uint8)
 
 
 class Chained:
@@ -57,7 +53,7 @@ class LiveNetwork:
             self._process.simulation(np.zeros(shape, blueprint.contract.dtype), self._params).run(Probe())
 
     def _start(self) -> LiveGraph:
-        _keep_freed_memory()
+        keep_freed_memory()
         self._load_kernels()
         graph = self._graph = LiveGraph(self._build)
         self._pipes = list(graph.open_pipes(self._chain[0].a_in, self._chain[-1].s_out))

@@ -8,10 +8,25 @@ import mmap
 import pickle
 from typing import Any
 
+from lava.magma.runtime.mgmt_token_enums import MGMT_RESPONSE, enum_equal
+
 from bridge.core.errors import RunError, SpikevisionError, one_line
 
 MESSAGE_CHARACTERS = 2000
 _BYTES = 1 << 14  # holds any such message, pickled
+
+
+def _skip_answers_to_the_run(port: Any) -> None:
+    """After a request to stop in a run's last step, Lava also reports the run as done, and its `stop` trips on that."""
+    receive = port.recv
+
+    def next_other_answer() -> Any:
+        answer = receive()
+        while enum_equal(answer, MGMT_RESPONSE.DONE) or enum_equal(answer, MGMT_RESPONSE.REQ_STOP):
+            answer = receive()
+        return answer
+
+    port.recv = next_other_answer
 
 
 class Alarm:
@@ -21,6 +36,8 @@ class Alarm:
         stop = runtime.stop
 
         def stop_and_raise() -> None:
+            for port in runtime.service_to_runtime:
+                _skip_answers_to_the_run(port)
             stop()
             if self._shared[0]:
                 error = pickle.loads(self._shared[:])

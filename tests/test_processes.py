@@ -95,6 +95,17 @@ def test_a_value_outside_the_contract_is_raised_by_lavas_own_run(process, shape,
     heard.stop()
 
 
+@pytest.mark.parametrize("blocking", [True, False])
+def test_a_bad_value_in_the_last_step_is_raised_too(blocking):
+    given, network = source.RingBuffer(data=np.full((6, 6, 1), 2.0)), EdgeDetector(shape=(6, 6))
+    given.s_out.connect(network.a_in)
+    heard = listener(network, 1)
+    with pytest.raises(sv.InputError, match=r"a_in takes .*, but got 2"):
+        heard.run(RunSteps(1, blocking=blocking), FLOATING)
+        heard.wait()
+    heard.stop()
+
+
 def test_a_threshold_set_between_whole_frames_holds_for_the_next(photo):
     crop = photo[:10, :12]
     edges = EdgeDetector(image=crop)

@@ -7,7 +7,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
-from bridge.core.vectors import VectorType, as_vector, floor, load, ones_in_each, store, true_lanes, where
+from bridge.core.vectors import (
+    VectorType,
+    as_vector,
+    counts_as_doubles,
+    floor,
+    load,
+    ones_in_each,
+    store,
+    true_lanes,
+    where,
+)
 
 LANES = 16
 BYTES, WORDS, DOUBLES = (VectorType(dtype, LANES) for dtype in (numba.uint8, numba.int64, numba.float64))
@@ -35,6 +45,11 @@ def _on_signed(a, out):
     return true_lanes(words > 0), true_lanes(doubles >= -1.5)
 
 
+@numba.njit
+def _convert_counts(counts, out):
+    store(out, 0, counts_as_doubles(load(WORDS, counts, 0)))
+
+
 def _bits(mask):
     return sum(int(is_set) << lane for lane, is_set in enumerate(mask))
 
@@ -55,6 +70,13 @@ def test_a_sign_survives_widening_and_conversion(x):
     masks = _on_signed(x, out)
     np.testing.assert_array_equal(out, [x >> 2, np.floor(x * 0.25 - x)])
     assert masks == (_bits(x > 0), _bits(x >= -1.5))
+
+
+@given(arrays(np.int64, LANES, elements=st.sampled_from([0, 1, 2**52 - 1]) | st.integers(0, 2**52 - 1)))
+def test_counts_become_the_same_doubles(counts):
+    out = np.empty(LANES)
+    _convert_counts(counts, out)
+    assert out.tolist() == counts.tolist()
 
 
 @pytest.mark.parametrize("size", [0, 1, LANES - 1, LANES, LANES + 1, 40])

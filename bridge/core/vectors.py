@@ -19,11 +19,16 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import config, types
 from numba.core import cgutils
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, models, overload, register_model
 
 Vector = Any  # for annotations; only compiled code ever holds one
+
+# Sums that outgrow the registers go through memory after all, so a kernel with many of them sizes its strip by this.
+_FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
+DOUBLES_PER_REGISTER = 8 if "+avx512f" in _FEATURES else 4
 
 
 class VectorType(types.Type):
@@ -137,6 +142,19 @@ def as_vector(typing: Any, kind: Any, value: Any) -> Any:
         return _as_kind(context, builder, arguments[1], signature.args[1], signature.return_type)
 
     return kind.instance_type(kind, value), generate
+
+
+@intrinsic
+def counts_as_doubles(typing: Any, counts: Any) -> Any:
+    """The same as `as_vector`, for 64-bit integers in range(2**52). That takes a lane at a time without AVX-512."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        doubles = context.get_value_type(signature.return_type)
+        offset = doubles([2.0**52] * counts.lanes)  # from here on, a double's lowest bits count in ones
+        shifted = builder.or_(arguments[0], builder.bitcast(offset, arguments[0].type))
+        return builder.fsub(builder.bitcast(shifted, doubles), offset)
+
+    return VectorType(types.float64, counts.lanes)(counts), generate
 
 
 def _common_kind(*operands: Any) -> Any:

@@ -4,18 +4,28 @@ from numba import float64, int64
 
 from bridge.core.activity import Array
 from bridge.core.jit import inlined, kernel
-from bridge.core.vectors import Vector, VectorType, as_vector, load, store, true_lanes, where
+from bridge.core.vectors import (
+    DOUBLES_PER_REGISTER,
+    Vector,
+    VectorType,
+    as_vector,
+    counts_as_doubles,
+    load,
+    store,
+    true_lanes,
+    where,
+)
 from lava_procs.edges.kernels.neurons import Neuron
 from lava_procs.edges.kernels.trains import EVEN, ODD, TRAIN_WORDS, WORD_STEPS
 
-STRIP_PX = 16
+STRIP_PX = 2 * DOUBLES_PER_REGISTER
 DOUBLES, WORDS = VectorType(float64, STRIP_PX), VectorType(int64, STRIP_PX)
 
 
 @inlined
 def _add_count(current: Vector, weight_mv: float, counts: Vector, first_bit: int, bits: int) -> Vector:
-    """Adds the weight times a count that lies in those bits. Scaling the weight is exact, and spares a shift."""
-    return current + weight_mv / (1 << first_bit) * as_vector(DOUBLES, counts & ((1 << bits) - 1 << first_bit))
+    """Adds the weight times a count that lies in those bits."""
+    return current + weight_mv * counts_as_doubles(counts >> first_bit & (1 << bits) - 1)
 
 
 @inlined

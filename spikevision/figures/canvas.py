@@ -44,7 +44,7 @@ def show(axes: Axes, picture: Array, title: str, **style: Any) -> Any:
     """Draw a picture in its own pixel coordinates, however large it is."""
     height, width = picture.shape[:2]
     stride = -(-max(height, width) // MAX_DRAWN_SIDE)
-    axes.set_title(title, fontsize=10)
+    axes.set_title(title, fontsize=10, y=1)  # without y, Matplotlib lays out the hidden ticks to keep clear of them
     axes.set_axis_off()
     style = style or {"cmap": "gray", "vmin": 0, "vmax": 1}
     return axes.imshow(picture[::stride, ::stride], extent=(-0.5, width - 0.5, height - 0.5, -0.5), **style)

@@ -1,6 +1,7 @@
 """What a user waits for, against our targets. With `--release`, another checkout is measured in the same run."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -133,6 +134,16 @@ def _hodgkin_huxley(findings: Findings) -> None:
     findings.table(title, ["", "s", "faster than the release (target: 3×)"], rows)
 
 
+def _seconds_as_two_commands(version: Version, tiles: list[Path]) -> float:
+    """Each takes half of the tiles and shares nothing with the other, so this shows what the second core can give."""
+    with TemporaryDirectory() as out, ThreadPoolExecutor(2) as pool:
+
+        def seconds(half: list[Path]) -> float:
+            return version.command_seconds("symmetry", *half, "-o", out, NUMBA_NUM_THREADS="1")
+
+        return max(pool.map(seconds, (tiles[::2], tiles[1::2])))
+
+
 def _workers(findings: Findings) -> None:
     count, source, rows = findings.size(500, 2), photo(960, 1280), []
     with _scratch() as scratch:
@@ -150,10 +161,12 @@ def _workers(findings: Findings) -> None:
                     outputs.append({path.name: hash(path.read_bytes()) for path in Path(out).iterdir()})
             if outputs[0] != outputs[1] or len(outputs[0]) != 2 * count:
                 raise RunError(f"{version.name}: one worker and two wrote different files")
-            rows.append([version.name, f"{times[0]:.0f}", f"{times[1]:.0f}", f"{times[0] / times[1]:.2f}×"])
+            one_s, two_s, separate_s = *times, _seconds_as_two_commands(version, sorted(tiles.iterdir()))
+            gains = f"{one_s / two_s:.2f}×", f"{one_s / separate_s:.2f}×"
+            rows.append([version.name, f"{one_s:.0f}", f"{two_s:.0f}", *gains])
     findings.table(
         f"`spikevision symmetry` on {count} tiles of 439×406, with figures, start to exit; the files are identical",
-        ["", "one single-threaded worker, s", "two, s", "gain (target: 1.7×)"],
+        ["", "one single-threaded worker, s", "two, s", "gain (target: 1.7×)", "gain of two separate commands"],
         rows,
     )
 

@@ -1,5 +1,6 @@
 """Spread a batch over Dask workers, each of which keeps its own runtime."""
 
+import gc
 import logging
 import os
 import threading
@@ -24,18 +25,26 @@ TASKS_AHEAD = 256  # keeps the scheduler's memory flat on a large batch
 LOCAL_SETTINGS = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.admin.tick.interval": "500ms",  # each tick takes the GIL from the picture's thread
+    # Dask has freed memory go back to the system at once, so every picture would fault its pages in anew.
+    "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
 }
 
 _workers: dict[tuple[str, int], Worker] = {}  # by batch and thread, inside a Dask worker
 
 
 def _process(batch: str, job: Job, threads: int | None, path: Path, stem: str) -> Outcome:
+    """`threads` is None on a user's cluster, whose processes we leave as they are."""
     key = batch, threading.get_ident()
-    if key not in _workers:
+    is_first = key not in _workers
+    if is_first:
         if threads:
             limit_threads(threads)
         _workers[key] = Worker(job)
     (outcome,) = _workers[key].process([(path, stem)])
+    if is_first and threads:
+        gc.collect()
+        gc.freeze()  # every figure sets off collections, which would search all the libraries again
     return outcome
 
 

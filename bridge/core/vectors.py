@@ -28,7 +28,7 @@ Vector = Any  # for annotations; only compiled code ever holds one
 
 # Sums that outgrow the registers go through memory after all, so a kernel with many of them sizes its strip by this.
 _FEATURES = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
-DOUBLES_PER_REGISTER = 8 if "+avx512f" in _FEATURES else 4
+HAS_AVX512 = "+avx512f" in _FEATURES  # its registers hold four times as much as AVX2's or ARM's
 
 
 class VectorType(types.Type):

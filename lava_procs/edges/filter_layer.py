@@ -12,7 +12,7 @@ from lava_procs.edges.kernels.trains import train_count, unpacked
 from lava_procs.edges.separable import separable_bank
 from lava_procs.edges.train_tables import Ladder, TrainTable, stepped_trains, train_table
 
-BAND_PIXELS = 4500  # few enough for a band's arrays to stay in the second-level cache
+BAND_PIXELS = 8000  # few enough for a band's arrays to stay in the second-level cache
 MOST_BAND_TRAINS = 2**17  # of one filter, which bounds the memory of a frame of many steps
 ROWS_PER_THREAD = 16
 

@@ -5,9 +5,9 @@ from numba import float64
 
 from bridge.core.activity import Array
 from bridge.core.jit import inlined, kernel
-from bridge.core.vectors import DOUBLES_PER_REGISTER, VectorType, as_vector, load, store
+from bridge.core.vectors import HAS_AVX512, VectorType, as_vector, load, store
 
-STRIP_PX = 4 * DOUBLES_PER_REGISTER
+STRIP_PX = 32 if HAS_AVX512 else 16
 DOUBLES = VectorType(float64, STRIP_PX)
 
 

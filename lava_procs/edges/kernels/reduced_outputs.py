@@ -5,7 +5,7 @@ from numba import float64, int64
 from bridge.core.activity import Array
 from bridge.core.jit import inlined, kernel
 from bridge.core.vectors import (
-    DOUBLES_PER_REGISTER,
+    HAS_AVX512,
     Vector,
     VectorType,
     as_vector,
@@ -18,7 +18,7 @@ from bridge.core.vectors import (
 from lava_procs.edges.kernels.neurons import Neuron
 from lava_procs.edges.kernels.trains import EVEN, ODD, TRAIN_WORDS, WORD_STEPS
 
-STRIP_PX = 2 * DOUBLES_PER_REGISTER
+STRIP_PX = 32 if HAS_AVX512 else 8
 DOUBLES, WORDS = VectorType(float64, STRIP_PX), VectorType(int64, STRIP_PX)
 
 

@@ -146,7 +146,7 @@ def as_vector(typing: Any, kind: Any, value: Any) -> Any:
 
 @intrinsic
 def counts_as_doubles(typing: Any, counts: Any) -> Any:
-    """The same as `as_vector`, for 64-bit integers in range(2**52). That takes a lane at a time without AVX-512."""
+    """Convert 64-bit integers in range(2**52). Without AVX-512, `as_vector` would convert them one by one."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         doubles = context.get_value_type(signature.return_type)

@@ -26,7 +26,7 @@ LOCAL_SETTINGS = {
     "distributed.worker.profile.enabled": False,
     "distributed.admin.system-monitor.gil.enabled": False,
     "distributed.admin.tick.interval": "500ms",  # each tick takes the GIL from the picture's thread
-    # Dask has freed memory go back to the system at once, so every picture would fault its pages in anew.
+    # Dask's value hands freed memory back to the system at once, so each picture would fault its pages in again.
     "distributed.nanny.pre-spawn-environ.MALLOC_TRIM_THRESHOLD_": None,
 }
 
